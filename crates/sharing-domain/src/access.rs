@@ -1,0 +1,106 @@
+//! The one rule for effective permission. Checks, lists and history all answer to it.
+
+use derive_new::new;
+
+use crate::{
+    GroupId, Permission, Resource, Share, ShareId, Standing, Timestamp, UserId, share::is_live,
+};
+
+/// A share that reaches a user.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, new)]
+#[non_exhaustive]
+pub struct Via {
+    /// The share.
+    pub share_id: ShareId,
+    /// What it is on: the resource asked about, or a folder above it.
+    pub resource: Resource,
+    /// The group that it is to; `None` if it is to the user.
+    pub group_id: Option<GroupId>,
+    /// What it allows.
+    pub permission: Permission,
+    /// When it stops.
+    pub expires_at: Option<Timestamp>,
+}
+
+impl From<&Share> for Via {
+    fn from(share: &Share) -> Self {
+        let group_id = share.recipient.group();
+        Self::new(share.id, share.resource, group_id, share.permission, share.expires_at)
+    }
+}
+
+/// What a store knows about one user and one resource, both of which exist.
+#[derive(Clone, Debug, PartialEq, Eq, new)]
+#[non_exhaustive]
+pub struct AccessFacts {
+    /// The user's standing.
+    pub standing: Standing,
+    /// The resource's owner.
+    pub owner_id: UserId,
+    /// Every share to the user or a group of theirs, on the resource or a folder above it.
+    /// Expired ones may be among them.
+    pub shares: Vec<Via>,
+}
+
+/// A user's effective permission, and why they have it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Access {
+    /// The highest permission that they have.
+    pub permission: Permission,
+    /// The live shares that reach them, highest permission first. Empty for the owner.
+    pub via: Vec<Via>,
+}
+
+impl Access {
+    /// The share of `resource` itself to the user themselves.
+    pub fn direct_share(&self, resource: Resource) -> Option<ShareId> {
+        let direct = self.via.iter().find(|via| via.resource == resource && via.group_id.is_none());
+        direct.map(|via| via.share_id)
+    }
+}
+
+/// Admins and inactive users have nothing, the owner has `owner`, and anyone else has the highest
+/// permission among the live shares that reach them.
+pub fn effective_access(user: UserId, facts: AccessFacts, now: Timestamp) -> Option<Access> {
+    if !facts.standing.can_have_access() {
+        return None;
+    }
+    if facts.owner_id == user {
+        return Some(Access { permission: Permission::Owner, via: Vec::new() });
+    }
+    let mut via = facts.shares;
+    via.retain(|share| is_live(share.expires_at, now));
+    via.sort_by_key(|share| (std::cmp::Reverse(share.permission), share.share_id));
+    Some(Access { permission: via.first()?.permission, via })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Role, fixtures::*};
+
+    fn permission(user: UserId, standing: Standing, shares: &[Via], now: i64) -> Option<Permission> {
+        let facts = AccessFacts::new(standing, ALICE, shares.to_vec());
+        effective_access(user, facts, at(now)).map(|access| access.permission)
+    }
+
+    #[test]
+    fn the_highest_live_share_counts_until_the_instant_it_expires() {
+        let view = Via::from(&share());
+        let edit = Via { permission: Permission::Edit, expires_at: Some(at(10)), ..view };
+        assert_eq!(permission(BOB, Standing::default(), &[view, edit], 9), Some(Permission::Edit));
+        assert_eq!(permission(BOB, Standing::default(), &[view, edit], 10), Some(Permission::View));
+        assert_eq!(permission(BOB, Standing::default(), &[edit], 10), None);
+    }
+
+    #[test]
+    fn admins_and_inactive_users_have_nothing_even_as_owners() {
+        let shares = [Via::from(&share())];
+        assert_eq!(permission(ALICE, Standing::default(), &[], 0), Some(Permission::Owner));
+        for standing in [Standing::new(Role::Admin, true), Standing::new(Role::User, false)] {
+            assert_eq!(permission(ALICE, standing, &shares, 0), None);
+            assert_eq!(permission(BOB, standing, &shares, 0), None);
+        }
+    }
+}

@@ -1,0 +1,156 @@
+use std::net::IpAddr;
+
+use derive_new::new;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use crate::{
+    FolderId, GroupId, Permission, RecipientType, Resource, ResourceType, Share, ShareId, Standing,
+    Timestamp, UserId, event_type,
+};
+
+/// When a change was made, by whom and from where.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, new)]
+#[non_exhaustive]
+pub struct Origin {
+    /// The instant of the change.
+    pub at: Timestamp,
+    /// `None` for the host and for expiry.
+    pub actor_id: Option<UserId>,
+    /// The client's address, if there was a client.
+    pub address: Option<IpAddr>,
+}
+
+/// One entry of the audit log. It holds ids, never handles or file names.
+#[derive(Clone, Debug, PartialEq, Eq, new)]
+#[non_exhaustive]
+pub struct Event {
+    /// One of [`event_type`].
+    pub event_type: String,
+    /// The instant of the change.
+    pub occurred_at: Timestamp,
+    /// `None` for the host and for expiry.
+    pub actor_id: Option<UserId>,
+    /// The document, folder, user or group that it is about.
+    pub resource_id: Uuid,
+    /// The client's address, as it was written.
+    pub ip_address: Option<String>,
+    /// A flat JSON object of strings, booleans and nulls.
+    pub metadata: Value,
+}
+
+impl Event {
+    /// An event about the thing with that id.
+    pub fn about(event_type: &str, resource_id: Uuid, metadata: Value, origin: Origin) -> Self {
+        let address = origin.address.map(|address| address.to_string());
+        Self::new(event_type.to_owned(), origin.at, origin.actor_id, resource_id, address, metadata)
+    }
+
+    /// A `share.*` event. It carries the whole share, so that the log alone can rebuild it.
+    pub fn about_share(event_type: &str, share: &Share, origin: Origin) -> Self {
+        let metadata = json!({
+            "share_id": share.id,
+            "resource_type": share.resource.kind(),
+            "owner_id": share.owner_id,
+            "recipient_type": share.recipient.kind(),
+            "recipient_id": share.recipient.id(),
+            "permission": share.permission,
+            "expires_at": share.expires_at.map(Timestamp::to_canonical),
+        });
+        Self::about(event_type, share.resource.id(), metadata, origin)
+    }
+
+    /// The `share.expired` event of a share that is no longer live at `now`.
+    pub fn share_expired(share: &Share, now: Timestamp) -> Self {
+        let origin = Origin::new(share.expires_at.unwrap_or(now), None, None);
+        Self::about_share(event_type::SHARE_EXPIRED, share, origin)
+    }
+
+    /// Adds a field to the metadata.
+    pub fn with(mut self, field: &str, value: impl Into<Value>) -> Self {
+        if let Some(metadata) = self.metadata.as_object_mut() {
+            metadata.insert(field.to_owned(), value.into());
+        }
+        self
+    }
+
+    /// What the event says is now so. `None` if it bears on nobody's access.
+    pub(crate) fn effect(&self) -> Result<Option<Effect>, serde_json::Error> {
+        let (id, metadata) = (self.resource_id, &self.metadata);
+        let Some((subject, verb)) = self.event_type.split_once('.') else { return Ok(None) };
+        let exists = verb != "deleted";
+        let place = |kind: ResourceType| {
+            let place = Place::deserialize(metadata);
+            place.map(|place| Effect::Resource { resource: kind.with_id(id), place, exists })
+        };
+        Ok(Some(match (subject, verb) {
+            ("share", _) => {
+                let fields = ShareFields::deserialize(metadata)?;
+                let share = Share::new(
+                    fields.share_id,
+                    fields.resource_type.with_id(id),
+                    fields.owner_id,
+                    fields.recipient_type.with_id(fields.recipient_id),
+                    fields.permission,
+                    self.occurred_at,
+                    fields.expires_at,
+                );
+                Effect::Share { share, exists: matches!(verb, "granted" | "updated") }
+            }
+            ("user", _) => {
+                Effect::User { id: id.into(), standing: Standing::deserialize(metadata)?, exists }
+            }
+            ("group", "member_added" | "member_removed") => Effect::Member {
+                group: id.into(),
+                user: UserId::deserialize(&metadata["user_id"])?,
+                exists: verb == "member_added",
+            },
+            ("document", _) => place(ResourceType::Document)?,
+            ("folder", _) => place(ResourceType::Folder)?,
+            _ => return Ok(None),
+        }))
+    }
+}
+
+pub(crate) enum Effect {
+    Share { share: Share, exists: bool },
+    User { id: UserId, standing: Standing, exists: bool },
+    Member { group: GroupId, user: UserId, exists: bool },
+    Resource { resource: Resource, place: Place, exists: bool },
+}
+
+#[derive(Clone, Copy, Deserialize)]
+pub(crate) struct Place {
+    pub(crate) owner_id: UserId,
+    pub(crate) folder_id: Option<FolderId>,
+    pub(crate) previous_owner_id: Option<UserId>,
+    pub(crate) previous_folder_id: Option<FolderId>,
+}
+
+#[derive(Deserialize)]
+struct ShareFields {
+    share_id: ShareId,
+    resource_type: ResourceType,
+    owner_id: UserId,
+    recipient_type: RecipientType,
+    recipient_id: Uuid,
+    permission: Permission,
+    expires_at: Option<Timestamp>,
+}
+
+/// Narrows an audit search. Every field that is set must match.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct AuditFilter {
+    /// Who acted.
+    pub actor_id: Option<UserId>,
+    /// What the event is about.
+    pub resource_id: Option<Uuid>,
+    /// The exact type.
+    pub event_type: Option<String>,
+    /// The earliest instant, included.
+    pub from: Option<Timestamp>,
+    /// The latest instant, included.
+    pub to: Option<Timestamp>,
+}

@@ -1,0 +1,40 @@
+use async_trait::async_trait;
+use uuid::Uuid;
+
+use crate::{
+    Audience, AuditFilter, ChainHead, Event, PageRequest, SealedEvent, StoreResult, Timestamp,
+    UserId,
+};
+
+/// Reads the audit log. Sealed events have the positions 1, 2, 3 and so on, and a position is
+/// visible only when all before it are.
+#[cfg_attr(any(test, feature = "mocks"), mockall::automock)]
+#[async_trait]
+pub trait AuditReader: Send + Sync {
+    /// The last sealed event's position and hash.
+    async fn head(&self) -> StoreResult<ChainHead>;
+
+    /// Up to `limit` sealed events after `position`, oldest first.
+    async fn events_after(&self, position: i64, limit: usize) -> StoreResult<Vec<SealedEvent>>;
+
+    /// The sealed events that match, highest position first. The page's key is a position.
+    async fn search(
+        &self,
+        filter: &AuditFilter,
+        page: PageRequest<i64>,
+    ) -> StoreResult<Vec<SealedEvent>>;
+
+    /// Every committed event, sealed or not, whose `resource_id` is one of these and which
+    /// occurred at or before `until`, in the log's order.
+    async fn events_about(&self, ids: &[Uuid], until: Timestamp) -> StoreResult<Vec<Event>>;
+}
+
+/// Finds out whom a change concerns.
+#[cfg_attr(any(test, feature = "mocks"), mockall::automock)]
+#[async_trait]
+pub trait AudienceReader: Send + Sync {
+    /// Those of `candidates` who are in one of the audience's groups, or whom a share on one of
+    /// its resources, or on a folder above one, reaches. In any order; repeats are allowed.
+    async fn reached(&self, audience: &Audience, candidates: &[UserId])
+    -> StoreResult<Vec<UserId>>;
+}

@@ -1,0 +1,81 @@
+//! What the use cases need from the outside: one small trait for each job.
+//!
+//! | to offer | implement |
+//! |---|---|
+//! | grant and revoke | [`ShareStore`], with a [`UnitOfWork`] |
+//! | a document's shares, "Shared with me" | [`ShareReader`] |
+//! | update, batches, expiry events | [`EditableStore`], with an [`EditingUnit`] |
+//! | access checks | [`AccessReader`] |
+//! | folders, "Shared by me" | [`BrowseReader`] |
+//! | users, groups and offboarding | [`DirectoryReader`], [`DirectoryWriter`] |
+//! | the feed, search and history | [`AuditReader`] |
+//! | live updates | [`AudienceReader`] |
+//!
+//! No port may answer from a cache: a read must see every commit that finished before it was
+//! called. The conformance suite in `sharing-testkit` checks a store against these contracts.
+
+mod audit;
+mod directory;
+mod read;
+mod write;
+
+pub use audit::*;
+pub use directory::*;
+pub use read::*;
+use uuid::Uuid;
+pub use write::*;
+
+use crate::Timestamp;
+
+/// Tells the time. Any `Fn() -> Timestamp` is one.
+#[cfg_attr(any(test, feature = "mocks"), mockall::automock)]
+pub trait Clock: Send + Sync {
+    /// The present instant.
+    fn now(&self) -> Timestamp;
+}
+
+impl<F: Fn() -> Timestamp + Send + Sync> Clock for F {
+    fn now(&self) -> Timestamp {
+        self()
+    }
+}
+
+/// Makes the ids of new shares. Any `Fn() -> Uuid` is one, such as `Uuid::now_v7`.
+#[cfg_attr(any(test, feature = "mocks"), mockall::automock)]
+pub trait IdSource: Send + Sync {
+    /// An id that was never given before.
+    fn next_id(&self) -> Uuid;
+}
+
+impl<F: Fn() -> Uuid + Send + Sync> IdSource for F {
+    fn next_id(&self) -> Uuid {
+        self()
+    }
+}
+
+/// A store with every port, as the HTTP routes need. It is implemented for you.
+pub trait FullStore:
+    ShareStore
+    + EditableStore
+    + ShareReader
+    + AccessReader
+    + BrowseReader
+    + DirectoryReader
+    + DirectoryWriter
+    + AuditReader
+    + AudienceReader
+{
+}
+
+impl<S> FullStore for S where
+    S: ShareStore
+        + EditableStore
+        + ShareReader
+        + AccessReader
+        + BrowseReader
+        + DirectoryReader
+        + DirectoryWriter
+        + AuditReader
+        + AudienceReader
+{
+}

@@ -1,0 +1,72 @@
+use async_trait::async_trait;
+
+use crate::{Event, Grant, Resource, Share, ShareId, StoreResult, Timestamp, rules::GrantFacts};
+
+/// Opens units of work. It is the only way to a write.
+#[async_trait]
+pub trait ShareStore: Send + Sync {
+    /// Begins a transaction.
+    async fn begin(&self) -> StoreResult<Box<dyn UnitOfWork>>;
+}
+
+/// The shares, inside one transaction. Its reads see its own writes.
+///
+/// What a `lock_` method returns must stay true until the unit ends: no grant, revoke, transfer
+/// or deletion that would change it may commit in between.
+#[async_trait]
+pub trait ShareRepository: Send {
+    /// Locks the grant's resource and recipient. `None` if the resource does not exist; a store
+    /// without folders or groups says so of every folder, and finds no group.
+    async fn lock_for_grant(
+        &mut self,
+        grant: &Grant,
+        now: Timestamp,
+    ) -> StoreResult<Option<GrantFacts>>;
+
+    /// Locks a share, expired or not.
+    async fn lock_share(&mut self, id: ShareId) -> StoreResult<Option<Share>>;
+
+    /// Stores a new share. If the resource has one to that recipient after all, this call or the
+    /// commit must fail with [`StoreError::conflict`](crate::StoreError::conflict).
+    async fn add(&mut self, share: &Share) -> StoreResult<()>;
+
+    /// Removes a locked share.
+    async fn remove(&mut self, id: ShareId) -> StoreResult<()>;
+}
+
+/// The audit log, inside the same transaction.
+#[async_trait]
+pub trait AuditSink: Send {
+    /// Appends an event. It must be stored if, and only if, the unit commits.
+    async fn record(&mut self, event: &Event) -> StoreResult<()>;
+}
+
+/// One transaction over the shares and the audit log, so that no change exists without its event.
+///
+/// Dropping it without a commit must undo everything and release its locks.
+#[async_trait]
+pub trait UnitOfWork: ShareRepository + AuditSink {
+    /// Stores all of the unit's writes and events, or none.
+    async fn commit(self: Box<Self>) -> StoreResult<()>;
+}
+
+/// Opens units of work that can do more than grant and revoke.
+#[async_trait]
+pub trait EditableStore: Send + Sync {
+    /// Begins a transaction.
+    async fn begin_editing(&self) -> StoreResult<Box<dyn EditingUnit>>;
+}
+
+/// A unit of work for updates, batches and expiry.
+#[async_trait]
+pub trait EditingUnit: UnitOfWork {
+    /// Stores a locked share's new permission and expiry.
+    async fn update(&mut self, share: &Share) -> StoreResult<()>;
+
+    /// Locks these resources and those of these shares, in an order that is the same for every
+    /// caller, so that two batches cannot deadlock.
+    async fn lock_all(&mut self, resources: &[Resource], shares: &[ShareId]) -> StoreResult<()>;
+
+    /// Locks up to `limit` shares that have expired at `now`. It may skip those locked by others.
+    async fn lock_expired(&mut self, now: Timestamp, limit: usize) -> StoreResult<Vec<Share>>;
+}

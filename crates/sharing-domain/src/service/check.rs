@@ -1,0 +1,90 @@
+use super::Sharing;
+use crate::{
+    Access, Admin, Caller, Entry, EntryKey, FolderId, Handle, Page, PageRequest, Refusal, Resource,
+    Result, UserId, VisibleEntry, effective_access, limits,
+    ports::{AccessReader, BrowseReader, DirectoryReader},
+};
+
+/// Something that a person can reach, and through what.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ReachedEntry {
+    /// The document or folder.
+    pub entry: Entry,
+    /// Its owner.
+    pub owner_handle: Handle,
+    /// What the person can do, and why.
+    pub access: Access,
+}
+
+impl<S: AccessReader + ?Sized> Sharing<S> {
+    /// The caller's access to a resource. Having none looks like the resource not existing.
+    pub async fn access(&self, caller: Caller, resource: Resource) -> Result<Access> {
+        let answer = self.check(&[(caller.id, resource)]).await?.pop().flatten();
+        Ok(answer.ok_or(Refusal::not_found(resource))?)
+    }
+
+    /// The host's question, for many users and resources: in order, from one snapshot.
+    pub async fn check(&self, questions: &[(UserId, Resource)]) -> Result<Vec<Option<Access>>> {
+        if questions.len() > limits::CHECK_BATCH {
+            return Err(Refusal::invalid("checks", "at most 10,000").into());
+        }
+        let facts = self.store.access_facts(questions).await?;
+        let now = self.now();
+        let answers = questions.iter().zip(facts);
+        Ok(answers.map(|(&(user, _), facts)| effective_access(user, facts?, now)).collect())
+    }
+
+    /// Puts a page through the access rule, which has the last word on what is shown.
+    async fn judge(
+        &self,
+        user: UserId,
+        found: Vec<(Entry, Handle)>,
+        limit: usize,
+    ) -> Result<Page<ReachedEntry, EntryKey>> {
+        let Page { items, next } = Page::cut(found, limit, |(entry, _)| entry.key());
+        let questions: Vec<_> = items.iter().map(|(entry, _)| (user, entry.resource)).collect();
+        let facts = self.store.access_facts(&questions).await?;
+        let now = self.now();
+        let items = items.into_iter().zip(facts).filter_map(|((entry, owner_handle), facts)| {
+            Some(ReachedEntry { entry, owner_handle, access: effective_access(user, facts?, now)? })
+        });
+        Ok(Page { items: items.collect(), next })
+    }
+}
+
+impl<S: AccessReader + BrowseReader + ?Sized> Sharing<S> {
+    /// What is in a folder that the caller may see: folders first, then newest first.
+    pub async fn folder_items(
+        &self,
+        caller: Caller,
+        folder: FolderId,
+        page: PageRequest<EntryKey>,
+    ) -> Result<Page<VisibleEntry, EntryKey>> {
+        self.access(caller, folder.into()).await?;
+        let found = self.store.folder_entries(folder, page.with_lookahead()).await?;
+        let Page { items, next } = self.judge(caller.id, found, page.limit).await?;
+        let items = items.into_iter().map(|ReachedEntry { entry, owner_handle, access }| {
+            let share_id = access.direct_share(entry.resource);
+            VisibleEntry::new(entry, owner_handle, access.permission, share_id)
+        });
+        Ok(Page { items: items.collect(), next })
+    }
+}
+
+impl<S: AccessReader + BrowseReader + DirectoryReader + ?Sized> Sharing<S> {
+    /// All that a person can reach now, their own things included.
+    pub async fn reach(
+        &self,
+        _: Admin,
+        user: UserId,
+        page: PageRequest<EntryKey>,
+    ) -> Result<Page<ReachedEntry, EntryKey>> {
+        let standing = self.store.user(user).await?.ok_or(Refusal::UserNotFound)?.standing;
+        if !standing.can_have_access() {
+            return Ok(Page { items: Vec::new(), next: None });
+        }
+        let found = self.store.reachable(user, page.with_lookahead(), self.now()).await?;
+        self.judge(user, found, page.limit).await
+    }
+}

@@ -1,0 +1,161 @@
+use super::{Sharing, origin, retry_conflicts};
+use crate::{
+    Caller, Event, Grant, Refusal, Result, Share, event_type,
+    ports::{ShareStore, UnitOfWork},
+    rules,
+};
+
+impl<S: ShareStore + ?Sized> Sharing<S> {
+    /// Shares something of the caller's, and records `share.granted` in the same transaction.
+    pub async fn grant(&self, caller: Caller, grant: &Grant) -> Result<Share> {
+        retry_conflicts(|| async {
+            let mut unit = self.store.begin().await?;
+            let share = self.grant_in(&mut *unit, caller, grant).await?;
+            unit.commit().await?;
+            Ok(share)
+        })
+        .await
+    }
+}
+
+impl<S: ?Sized> Sharing<S> {
+    /// Every refusal comes before the first write, so a batch can go on after one.
+    pub(super) async fn grant_in(
+        &self,
+        unit: &mut dyn UnitOfWork,
+        caller: Caller,
+        grant: &Grant,
+    ) -> Result<Share> {
+        let asked_at = self.now();
+        self.guesses.admit(caller.id, false, asked_at)?;
+        rules::require_valid_terms(Some(grant.permission), grant.expires_at, asked_at)?;
+
+        let facts = unit.lock_for_grant(grant, asked_at).await?;
+        let facts = facts.ok_or(Refusal::not_found(grant.resource))?;
+        rules::require_owner(caller.id, grant.resource, facts.owner_id)?;
+
+        // Read again under the lock, so that a resource's events are in order of time.
+        let now = self.now();
+        let missed = rules::require_recipient(grant.recipient_type, &facts).is_err();
+        self.guesses.admit(caller.id, missed, now)?;
+        let recipient = rules::admit_recipient(grant.recipient_type, &facts, now)?;
+
+        if let Some(expired) = &facts.existing {
+            unit.remove(expired.id).await?;
+            unit.record(&Event::share_expired(expired, now)).await?;
+        }
+        let share = Share {
+            id: self.ids.next_id().into(),
+            resource: grant.resource,
+            owner_id: caller.id,
+            recipient,
+            permission: grant.permission,
+            created_at: now,
+            expires_at: grant.expires_at,
+        };
+        unit.add(&share).await?;
+        unit.record(&Event::about_share(event_type::SHARE_GRANTED, &share, origin(caller, now)))
+            .await?;
+        Ok(share)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{fixtures::*, mocks::MockUnitOfWork, rules::*, *};
+
+    fn finding(facts: Option<GrantFacts>) -> MockUnitOfWork {
+        let mut unit = MockUnitOfWork::new();
+        unit.expect_lock_for_grant().return_once(|_, _| Ok(facts));
+        unit
+    }
+
+    async fn grant(caller: UserId, unit: MockUnitOfWork) -> Result<Share> {
+        with_units([unit]).grant(Caller::new(caller), &Grant::new(DOCUMENT, "bob")).await
+    }
+
+    async fn refused(caller: UserId, facts: GrantFacts) -> Refusal {
+        refusal(grant(caller, finding(Some(facts))).await)
+    }
+
+    #[tokio::test]
+    async fn stores_the_share_and_its_event_then_commits() {
+        let (mut unit, mut order) = (finding(Some(facts())), mockall::Sequence::new());
+        unit.expect_add().withf(|added| *added == share()).once().in_sequence(&mut order).returning(|_| Ok(()));
+        unit.expect_record()
+            .withf(|event| {
+                (event.event_type.as_str(), event.actor_id) == ("share.granted", Some(ALICE))
+                    && event.resource_id == DOCUMENT.0
+                    && event.metadata["recipient_id"] == BOB.to_string()
+                    && event.metadata["share_id"] == SHARE.to_string()
+            })
+            .once()
+            .in_sequence(&mut order)
+            .returning(|_| Ok(()));
+        unit.expect_commit().once().in_sequence(&mut order).returning(|| Ok(()));
+        assert_eq!(grant(ALICE, unit).await.unwrap(), share());
+    }
+
+    #[tokio::test]
+    async fn a_stranger_learns_nothing_of_the_document_or_the_handle() {
+        assert_eq!(refusal(grant(CAROL, finding(None)).await), Refusal::DocumentNotFound);
+        assert_eq!(refused(CAROL, facts()).await, Refusal::DocumentNotFound);
+        let nobody = GrantFacts { candidate: None, ..facts() };
+        assert_eq!(refused(CAROL, nobody).await, Refusal::DocumentNotFound);
+    }
+
+    #[tokio::test]
+    async fn unknown_inactive_and_admin_recipients_look_alike() {
+        let bob = |standing| Some(Candidate::new(BOB.into(), standing));
+        for candidate in [None, bob(Standing::new(Role::User, false)), bob(Standing::new(Role::Admin, true))] {
+            assert_eq!(refused(ALICE, GrantFacts { candidate, ..facts() }).await, Refusal::UserNotFound);
+        }
+    }
+
+    #[tokio::test]
+    async fn refuses_a_self_share() {
+        let candidate = Some(Candidate::new(ALICE.into(), Standing::default()));
+        assert_eq!(refused(ALICE, GrantFacts { candidate, ..facts() }).await, Refusal::SelfShare);
+    }
+
+    #[tokio::test]
+    async fn refuses_a_duplicate_and_names_it() {
+        let refusal = refused(ALICE, GrantFacts { existing: Some(share()), ..facts() }).await;
+        assert!(matches!(refusal, Refusal::Duplicate { share_id: SHARE, .. }));
+        assert_eq!(refusal.to_string(), "Document already shared with this user");
+    }
+
+    #[tokio::test]
+    async fn refuses_the_share_after_the_ten_thousandth() {
+        let full = GrantFacts { live_shares: 10_000, ..facts() };
+        assert_eq!(refused(ALICE, full).await, Refusal::TooManyShares);
+    }
+
+    #[tokio::test]
+    async fn nothing_commits_when_the_audit_sink_fails() {
+        let mut unit = finding(Some(facts()));
+        unit.expect_add().returning(|_| Ok(()));
+        unit.expect_record().returning(|_| Err(disk_full()));
+        unit.expect_commit().never();
+        assert!(matches!(grant(ALICE, unit).await, Err(Error::Store(_))));
+    }
+
+    #[tokio::test]
+    async fn losing_to_the_unique_index_is_a_duplicate() {
+        let mut loser = finding(Some(facts()));
+        loser.expect_add().returning(|_| Err(StoreError::conflict(anyhow::anyhow!("unique"))));
+        let second = finding(Some(GrantFacts { existing: Some(share()), ..facts() }));
+        let sharing = with_units([loser, second]);
+        let result = sharing.grant(Caller::new(ALICE), &Grant::new(DOCUMENT, "bob")).await;
+        assert!(matches!(refusal(result), Refusal::Duplicate { .. }));
+    }
+
+    #[tokio::test]
+    async fn a_commit_of_unknown_fate_is_not_repeated() {
+        let mut unit = finding(Some(facts()));
+        unit.expect_add().returning(|_| Ok(()));
+        unit.expect_record().returning(|_| Ok(()));
+        unit.expect_commit().returning(|| Err(StoreError::unavailable(anyhow::anyhow!("cut"))));
+        assert!(matches!(grant(ALICE, unit).await, Err(Error::Store(error)) if error.is_retryable()));
+    }
+}

@@ -1,0 +1,125 @@
+use super::Sharing;
+use crate::{
+    Caller, EntryKey, NamedShare, OwnedEntry, Page, PageRequest, Refusal, Resource, ResourceShares,
+    ResourceType, Result, ShareKey, VisibleEntry,
+    ports::{BrowseReader, ShareReader},
+    rules,
+};
+
+impl<S: ShareReader + ?Sized> Sharing<S> {
+    /// The live shares on something of the caller's, oldest first.
+    pub async fn shares(&self, caller: Caller, resource: Resource) -> Result<Vec<NamedShare>> {
+        self.for_the_owner(caller, resource, self.store.shares_on(resource).await?)
+    }
+
+    /// "Shared with me": the documents shared with the caller or a group of theirs, newest first.
+    pub async fn received(
+        &self,
+        caller: Caller,
+        page: PageRequest<EntryKey>,
+    ) -> Result<Page<VisibleEntry, EntryKey>> {
+        let found = self.store.received_documents(caller.id, page.with_lookahead(), self.now());
+        Ok(Page::cut(found.await?, page.limit, |item| item.entry.key()))
+    }
+}
+
+impl<S: BrowseReader + ?Sized> Sharing<S> {
+    /// As [`Sharing::shares`], with the shares of the folders above.
+    pub async fn shares_with_inherited(
+        &self,
+        caller: Caller,
+        resource: Resource,
+    ) -> Result<Vec<NamedShare>> {
+        self.for_the_owner(caller, resource, self.store.shares_on_and_above(resource).await?)
+    }
+
+    /// As [`Sharing::received`], for folders.
+    pub async fn received_folders(
+        &self,
+        caller: Caller,
+        page: PageRequest<EntryKey>,
+    ) -> Result<Page<VisibleEntry, EntryKey>> {
+        let found = self.store.received_folders(caller.id, page.with_lookahead(), self.now());
+        Ok(Page::cut(found.await?, page.limit, |item| item.entry.key()))
+    }
+
+    /// "Shared by me": the live shares of what the caller owns, newest first.
+    pub async fn sent(
+        &self,
+        caller: Caller,
+        page: PageRequest<ShareKey>,
+    ) -> Result<Page<NamedShare, ShareKey>> {
+        let found = self.store.sent(caller.id, page.with_lookahead(), self.now());
+        Ok(Page::cut(found.await?, page.limit, |item| (item.share.created_at, item.share.id)))
+    }
+
+    /// The caller's own documents or folders that are in no folder, newest first.
+    pub async fn top_level(
+        &self,
+        caller: Caller,
+        kind: ResourceType,
+        page: PageRequest<EntryKey>,
+    ) -> Result<Page<OwnedEntry, EntryKey>> {
+        let found = self.store.top_level(caller.id, kind, page.with_lookahead(), self.now());
+        Ok(Page::cut(found.await?, page.limit, |item| item.entry.key()))
+    }
+}
+
+impl<S: ?Sized> Sharing<S> {
+    fn for_the_owner(
+        &self,
+        caller: Caller,
+        resource: Resource,
+        found: Option<ResourceShares>,
+    ) -> Result<Vec<NamedShare>> {
+        let ResourceShares { owner_id, mut shares } = found.ok_or(Refusal::not_found(resource))?;
+        rules::require_owner(caller.id, resource, owner_id)?;
+        let now = self.now();
+        shares.retain(|named| named.share.is_live(now));
+        shares.sort_by_key(|named| (named.share.created_at, named.share.id));
+        Ok(shares)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{fixtures::*, mocks::MockShareReader, *};
+
+    fn bob() -> Handle {
+        Handle::new("bob").unwrap()
+    }
+
+    #[tokio::test]
+    async fn only_the_owner_lists_and_sees_live_shares_oldest_first() {
+        let named = |made, expires_at| {
+            NamedShare::new(Share { created_at: at(made), expires_at, ..share() }, bob(), "a.pdf".into())
+        };
+        let stored = vec![named(3, None), named(2, Some(at(NOW))), named(1, None)];
+        let mut reader = MockShareReader::new();
+        reader.expect_shares_on().returning(move |_| Ok(Some(ResourceShares::new(ALICE, stored.clone()))));
+        let sharing = service(reader);
+
+        let listed = sharing.shares(Caller::new(ALICE), DOCUMENT.into()).await.unwrap();
+        assert_eq!(listed, [named(1, None), named(3, None)]);
+        let by_recipient = sharing.shares(Caller::new(BOB), DOCUMENT.into()).await;
+        assert_eq!(refusal(by_recipient), Refusal::DocumentNotFound);
+    }
+
+    #[tokio::test]
+    async fn a_page_has_a_cursor_only_when_more_follows() {
+        let item = |made| {
+            let entry = Entry::document(DOCUMENT, "a.pdf".into(), "text/plain".into(), 1, at(made));
+            VisibleEntry::new(entry, bob(), Permission::View, None)
+        };
+        let mut reader = MockShareReader::new();
+        reader.expect_received_documents().withf(|user, _, _| *user == CAROL).returning(
+            move |_, page, _| Ok([item(2), item(1)].into_iter().take(page.limit).collect()),
+        );
+        let sharing = service(reader);
+
+        let first = sharing.received(Caller::new(CAROL), PageRequest::first(1)).await.unwrap();
+        assert_eq!((first.items, first.next), (vec![item(2)], Some(item(2).entry.key())));
+        let whole = sharing.received(Caller::new(CAROL), PageRequest::first(2)).await.unwrap();
+        assert_eq!((whole.items.len(), whole.next), (2, None));
+    }
+}

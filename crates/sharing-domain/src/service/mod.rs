@@ -1,0 +1,100 @@
+//! The use cases. Each `impl` block asks only for the ports that it uses.
+
+mod audit;
+mod batch;
+mod check;
+mod directory;
+mod edit;
+mod grant;
+mod lists;
+mod revoke;
+
+use std::sync::Arc;
+
+pub use batch::BatchOutcome;
+pub use check::ReachedEntry;
+
+use crate::{
+    Caller, Error, Origin, Result, Timestamp,
+    guesses::GuessLimiter,
+    limits,
+    ports::{Clock, FullStore, IdSource},
+};
+
+/// The use cases, over a store `S`. A method exists when `S` has the [ports](crate::ports) that it
+/// needs. Clones are cheap and share everything.
+pub struct Sharing<S: ?Sized> {
+    store: Arc<S>,
+    clock: Arc<dyn Clock>,
+    ids: Arc<dyn IdSource>,
+    guesses: Arc<GuessLimiter>,
+}
+
+impl<S: ?Sized> Sharing<S> {
+    /// In production, pass `|| SystemTime::now().into()` and `Uuid::now_v7`.
+    pub fn new(store: Arc<S>, clock: impl Clock + 'static, ids: impl IdSource + 'static) -> Self {
+        let guesses = Arc::new(GuessLimiter::new(limits::GUESSES_PER_MINUTE));
+        Self { store, clock: Arc::new(clock), ids: Arc::new(ids), guesses }
+    }
+
+    /// Sets how many unknown handles one user may try in a minute, at least 1.
+    pub fn with_guess_limit(self, per_minute: usize) -> Self {
+        Self { guesses: Arc::new(GuessLimiter::new(per_minute)), ..self }
+    }
+
+    /// The store, for reads that have no rule, such as the host's own.
+    pub fn store(&self) -> &S {
+        &self.store
+    }
+
+    /// The injected clock's time.
+    pub fn now(&self) -> Timestamp {
+        self.clock.now()
+    }
+
+    fn over<T: ?Sized>(self, store: Arc<T>) -> Sharing<T> {
+        Sharing { store, clock: self.clock, ids: self.ids, guesses: self.guesses }
+    }
+}
+
+impl<S: FullStore + 'static> Sharing<S> {
+    /// The same service, with the store's type hidden.
+    pub fn erased(self) -> Sharing<dyn FullStore> {
+        let store: Arc<dyn FullStore> = self.store.clone();
+        self.over(store)
+    }
+}
+
+impl<S: ?Sized> Clone for Sharing<S> {
+    fn clone(&self) -> Self {
+        Self {
+            store: self.store.clone(),
+            clock: self.clock.clone(),
+            ids: self.ids.clone(),
+            guesses: self.guesses.clone(),
+        }
+    }
+}
+
+impl<S: ?Sized> std::fmt::Debug for Sharing<S> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Sharing").finish_non_exhaustive()
+    }
+}
+
+fn origin(caller: Caller, now: Timestamp) -> Origin {
+    Origin::new(now, Some(caller.id), caller.address)
+}
+
+/// Starts work again when it lost a race. Other failures are not repeated: their commit may have
+/// happened.
+async fn retry_conflicts<T, F: Future<Output = Result<T>>>(work: impl Fn() -> F) -> Result<T> {
+    const RETRIES: usize = 4;
+    for _ in 0..RETRIES {
+        match work().await {
+            Err(Error::Store(error)) if error.is_conflict() => {}
+            outcome => return outcome,
+        }
+    }
+    work().await
+}

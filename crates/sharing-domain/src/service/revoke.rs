@@ -1,0 +1,95 @@
+use super::{Sharing, origin, retry_conflicts};
+use crate::{
+    Caller, Event, Refusal, Resource, Result, ShareId, event_type,
+    ports::{AccessReader, ShareStore, UnitOfWork},
+    rules,
+};
+
+impl<S: ShareStore + ?Sized> Sharing<S> {
+    /// Takes back one of the caller's shares, and records `share.revoked` in the same transaction.
+    pub async fn revoke(&self, caller: Caller, id: ShareId) -> Result<()> {
+        retry_conflicts(|| async {
+            let mut unit = self.store.begin().await?;
+            self.revoke_in(&mut *unit, caller, id).await?;
+            Ok(unit.commit().await?)
+        })
+        .await
+    }
+}
+
+impl<S: ?Sized> Sharing<S> {
+    pub(super) async fn revoke_in(
+        &self,
+        unit: &mut dyn UnitOfWork,
+        caller: Caller,
+        id: ShareId,
+    ) -> Result<()> {
+        let found = unit.lock_share(id).await?;
+        let now = self.now();
+        let share = rules::require_own_share(caller.id, found, now)?;
+        unit.remove(id).await?;
+        let event = Event::about_share(event_type::SHARE_REVOKED, &share, origin(caller, now));
+        Ok(unit.record(&event).await?)
+    }
+}
+
+impl<S: ShareStore + AccessReader + ?Sized> Sharing<S> {
+    /// Gives up the caller's direct share of a resource, and records `share.left`.
+    pub async fn leave(&self, caller: Caller, resource: Resource) -> Result<()> {
+        retry_conflicts(|| async {
+            let access = self.access(caller, resource).await?;
+            let id = access.direct_share(resource).ok_or(Refusal::NoDirectShare)?;
+            let mut unit = self.store.begin().await?;
+            let found = unit.lock_share(id).await?;
+            let now = self.now();
+            let share = found.filter(|share| share.is_live(now));
+            let share = share.ok_or(Refusal::not_found(resource))?;
+            unit.remove(id).await?;
+            unit.record(&Event::about_share(event_type::SHARE_LEFT, &share, origin(caller, now)))
+                .await?;
+            Ok(unit.commit().await?)
+        })
+        .await
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{fixtures::*, mocks::MockUnitOfWork, *};
+
+    fn finding(share: Option<Share>) -> MockUnitOfWork {
+        let mut unit = MockUnitOfWork::new();
+        unit.expect_lock_share().return_once(|_| Ok(share));
+        unit
+    }
+
+    async fn revoke(caller: UserId, unit: MockUnitOfWork) -> Result<()> {
+        with_units([unit]).revoke(Caller::new(caller), SHARE).await
+    }
+
+    #[tokio::test]
+    async fn the_owner_revokes_with_an_event() {
+        let mut unit = finding(Some(share()));
+        unit.expect_remove().withf(|id| *id == SHARE).once().returning(|_| Ok(()));
+        unit.expect_record().withf(|event| event.event_type == "share.revoked").once().returning(|_| Ok(()));
+        unit.expect_commit().once().returning(|| Ok(()));
+        revoke(ALICE, unit).await.unwrap();
+    }
+
+    #[tokio::test]
+    async fn anyone_else_and_any_dead_share_finds_nothing() {
+        let expired = Share { expires_at: Some(at(NOW)), ..share() };
+        for (caller, found) in [(BOB, Some(share())), (CAROL, Some(share())), (ALICE, None), (ALICE, Some(expired))] {
+            assert_eq!(refusal(revoke(caller, finding(found)).await), Refusal::ShareNotFound);
+        }
+    }
+
+    #[tokio::test]
+    async fn nothing_commits_when_the_audit_sink_fails() {
+        let mut unit = finding(Some(share()));
+        unit.expect_remove().returning(|_| Ok(()));
+        unit.expect_record().returning(|_| Err(disk_full()));
+        unit.expect_commit().never();
+        assert!(matches!(revoke(ALICE, unit).await, Err(Error::Store(_))));
+    }
+}

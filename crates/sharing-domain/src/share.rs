@@ -1,0 +1,141 @@
+use std::str::FromStr;
+
+use derive_new::new;
+use serde::{Deserialize, Serialize};
+
+use crate::{Handle, Recipient, RecipientType, Refusal, Resource, ShareId, Timestamp, UserId};
+
+/// What someone may do. Each level includes those before it.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Permission {
+    /// May open.
+    #[default]
+    View,
+    /// May also comment.
+    Comment,
+    /// May also change the content.
+    Edit,
+    /// May also share. It comes from ownership and cannot be granted.
+    Owner,
+}
+
+impl Permission {
+    /// `view`, `comment`, `edit` or `owner`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::View => "view",
+            Self::Comment => "comment",
+            Self::Edit => "edit",
+            Self::Owner => "owner",
+        }
+    }
+}
+
+impl FromStr for Permission {
+    type Err = Refusal;
+
+    fn from_str(text: &str) -> Result<Self, Refusal> {
+        [Self::View, Self::Comment, Self::Edit, Self::Owner]
+            .into_iter()
+            .find(|permission| permission.as_str() == text)
+            .ok_or_else(|| Refusal::invalid("permission", "must be view, comment or edit"))
+    }
+}
+
+/// An owner's grant of one resource to one recipient.
+#[derive(Clone, Debug, PartialEq, Eq, new)]
+#[non_exhaustive]
+pub struct Share {
+    /// The share's own id.
+    pub id: ShareId,
+    /// What is shared.
+    pub resource: Resource,
+    /// The resource's present owner: it follows a transfer.
+    pub owner_id: UserId,
+    /// Whom it is shared with.
+    pub recipient: Recipient,
+    /// What it allows.
+    pub permission: Permission,
+    /// When it was granted.
+    pub created_at: Timestamp,
+    /// The first instant at which it gives nothing.
+    pub expires_at: Option<Timestamp>,
+}
+
+impl Share {
+    /// Whether the share counts at `now`, whether or not any clean-up has run.
+    pub fn is_live(&self, now: Timestamp) -> bool {
+        is_live(self.expires_at, now)
+    }
+}
+
+pub(crate) fn is_live(expires_at: Option<Timestamp>, now: Timestamp) -> bool {
+    expires_at.is_none_or(|expiry| now < expiry)
+}
+
+/// A request to share.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Grant {
+    /// What to share.
+    pub resource: Resource,
+    /// Whether the handle is a user's or a group's.
+    pub recipient_type: RecipientType,
+    /// `None` when the text given can be nobody's handle.
+    pub recipient_handle: Option<Handle>,
+    /// What to allow.
+    pub permission: Permission,
+    /// When to stop.
+    pub expires_at: Option<Timestamp>,
+}
+
+impl Grant {
+    /// Lets the user with that handle view, with no expiry. Any text at all may be looked up.
+    pub fn new(resource: impl Into<Resource>, recipient_handle: &str) -> Self {
+        Self {
+            resource: resource.into(),
+            recipient_type: RecipientType::User,
+            recipient_handle: Handle::new(recipient_handle).ok(),
+            permission: Permission::View,
+            expires_at: None,
+        }
+    }
+
+    /// Says whether the handle is a user's or a group's.
+    pub fn with_recipient_type(self, recipient_type: RecipientType) -> Self {
+        Self { recipient_type, ..self }
+    }
+
+    /// Sets what to allow.
+    pub fn with_permission(self, permission: Permission) -> Self {
+        Self { permission, ..self }
+    }
+
+    /// Sets when to stop.
+    pub fn with_expiry(self, expires_at: Option<Timestamp>) -> Self {
+        Self { expires_at, ..self }
+    }
+}
+
+/// A request to change a share. What is not set stays as it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ShareUpdate {
+    pub(crate) permission: Option<Permission>,
+    pub(crate) expires_at: Option<Option<Timestamp>>,
+}
+
+impl ShareUpdate {
+    /// Changes the permission.
+    pub fn with_permission(self, permission: Permission) -> Self {
+        Self { permission: Some(permission), ..self }
+    }
+
+    /// Changes the expiry; `None` clears it.
+    pub fn with_expiry(self, expires_at: Option<Timestamp>) -> Self {
+        Self { expires_at: Some(expires_at), ..self }
+    }
+}
