@@ -80,7 +80,12 @@ mod tests {
     use super::*;
     use crate::{Role, fixtures::*};
 
-    fn permission(user: UserId, standing: Standing, shares: &[Via], now: i64) -> Option<Permission> {
+    fn permission(
+        user: UserId,
+        standing: Standing,
+        shares: &[Via],
+        now: i64,
+    ) -> Option<Permission> {
         let facts = AccessFacts::new(standing, ALICE, shares.to_vec());
         effective_access(user, facts, at(now)).map(|access| access.permission)
     }

@@ -33,7 +33,10 @@ pub(crate) fn service<S>(store: S) -> Sharing<S> {
 pub(crate) fn with_units<const N: usize>(units: [MockUnitOfWork; N]) -> Sharing<MockShareStore> {
     let units = Mutex::new(units.into_iter());
     let mut store = MockShareStore::new();
-    store.expect_begin().times(N).returning(move || Ok(Box::new(units.lock().unwrap().next().unwrap())));
+    store
+        .expect_begin()
+        .times(N)
+        .returning(move || Ok(Box::new(units.lock().unwrap().next().unwrap())));
     service(store)
 }
 

@@ -54,7 +54,10 @@ mod tests {
         limiter.admit(ALICE, false, at(1)).unwrap();
         limiter.admit(ALICE, true, at(20)).unwrap();
         let retry_after = Duration::from_secs(30);
-        assert_eq!(limiter.admit(ALICE, false, at(30)), Err(Refusal::TooManyGuesses { retry_after }));
+        assert_eq!(
+            limiter.admit(ALICE, false, at(30)),
+            Err(Refusal::TooManyGuesses { retry_after })
+        );
         assert_eq!(limiter.admit(BOB, true, at(30)), Ok(()));
         assert_eq!(limiter.admit(ALICE, true, at(60)), Ok(()));
         assert!(limiter.admit(ALICE, true, at(61)).is_err());

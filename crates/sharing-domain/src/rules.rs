@@ -42,7 +42,9 @@ pub fn require_own_share(
     share: Option<Share>,
     now: Timestamp,
 ) -> Result<Share, Refusal> {
-    share.filter(|share| share.owner_id == caller && share.is_live(now)).ok_or(Refusal::ShareNotFound)
+    share
+        .filter(|share| share.owner_id == caller && share.is_live(now))
+        .ok_or(Refusal::ShareNotFound)
 }
 
 /// **The recipient.** Inactive users and admins look exactly like unknown ones.

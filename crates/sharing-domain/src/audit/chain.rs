@@ -182,10 +182,17 @@ mod tests {
     fn the_format_is_pinned() {
         let mut head = ChainHead::default();
         head.seal(granted());
-        assert_eq!(head.to_string(), "1:1e37d5eec4730cf479b810dbd132fc7910e6170284adb4baa2d0b97092e13204");
-        let expired = Event::share_expired(&crate::Share { expires_at: Some(at(200)), ..share() }, at(300));
+        assert_eq!(
+            head.to_string(),
+            "1:1e37d5eec4730cf479b810dbd132fc7910e6170284adb4baa2d0b97092e13204"
+        );
+        let expired =
+            Event::share_expired(&crate::Share { expires_at: Some(at(200)), ..share() }, at(300));
         head.seal(expired.with("note", "\"é\"\n").with("flag", true));
-        assert_eq!(head.to_string(), "2:88aaeb4d2bf35a6f9c6d3e5711a0f7b304d7100f1a4af216f3e252378ef8d9df");
+        assert_eq!(
+            head.to_string(),
+            "2:88aaeb4d2bf35a6f9c6d3e5711a0f7b304d7100f1a4af216f3e252378ef8d9df"
+        );
         assert_eq!(head.to_string().parse(), Ok(head));
     }
 

@@ -19,7 +19,8 @@ impl<S: AuditReader + ?Sized> Sharing<S> {
         filter: &AuditFilter,
         page: PageRequest<i64>,
     ) -> Result<Page<SealedEvent, i64>> {
-        if filter.event_type.as_ref().is_some_and(|name| !event_type::ALL.contains(&name.as_str())) {
+        if filter.event_type.as_ref().is_some_and(|name| !event_type::ALL.contains(&name.as_str()))
+        {
             let reason = "must be a type that the log has, such as share.granted";
             return Err(Refusal::invalid("event_type", reason).into());
         }

@@ -18,7 +18,11 @@ impl<S: DirectoryReader + ?Sized> Sharing<S> {
 
 impl<S: DirectoryWriter + ?Sized> Sharing<S> {
     /// Makes one of the host's changes. `address` is the host's, for the audit log.
-    pub async fn apply(&self, change: &DirectoryChange, address: Option<IpAddr>) -> Result<Applied> {
+    pub async fn apply(
+        &self,
+        change: &DirectoryChange,
+        address: Option<IpAddr>,
+    ) -> Result<Applied> {
         change.validate()?;
         retry_conflicts(|| async {
             let applied = self.store.apply(change, Origin::new(self.now(), None, address)).await?;

@@ -22,7 +22,10 @@ impl<S: EditableStore + ?Sized> Sharing<S> {
                 let event =
                     Event::about_share(event_type::SHARE_UPDATED, &share, origin(caller, now))
                         .with("previous_permission", before.permission.as_str())
-                        .with("previous_expires_at", before.expires_at.map(Timestamp::to_canonical));
+                        .with(
+                            "previous_expires_at",
+                            before.expires_at.map(Timestamp::to_canonical),
+                        );
                 unit.update(&share).await?;
                 unit.record(&event).await?;
                 unit.commit().await?;

@@ -81,7 +81,11 @@ mod tests {
     #[tokio::test]
     async fn stores_the_share_and_its_event_then_commits() {
         let (mut unit, mut order) = (finding(Some(facts())), mockall::Sequence::new());
-        unit.expect_add().withf(|added| *added == share()).once().in_sequence(&mut order).returning(|_| Ok(()));
+        unit.expect_add()
+            .withf(|added| *added == share())
+            .once()
+            .in_sequence(&mut order)
+            .returning(|_| Ok(()));
         unit.expect_record()
             .withf(|event| {
                 (event.event_type.as_str(), event.actor_id) == ("share.granted", Some(ALICE))
@@ -107,8 +111,13 @@ mod tests {
     #[tokio::test]
     async fn unknown_inactive_and_admin_recipients_look_alike() {
         let bob = |standing| Some(Candidate::new(BOB.into(), standing));
-        for candidate in [None, bob(Standing::new(Role::User, false)), bob(Standing::new(Role::Admin, true))] {
-            assert_eq!(refused(ALICE, GrantFacts { candidate, ..facts() }).await, Refusal::UserNotFound);
+        for candidate in
+            [None, bob(Standing::new(Role::User, false)), bob(Standing::new(Role::Admin, true))]
+        {
+            assert_eq!(
+                refused(ALICE, GrantFacts { candidate, ..facts() }).await,
+                Refusal::UserNotFound
+            );
         }
     }
 
@@ -156,6 +165,8 @@ mod tests {
         unit.expect_add().returning(|_| Ok(()));
         unit.expect_record().returning(|_| Ok(()));
         unit.expect_commit().returning(|| Err(StoreError::unavailable(anyhow::anyhow!("cut"))));
-        assert!(matches!(grant(ALICE, unit).await, Err(Error::Store(error)) if error.is_retryable()));
+        assert!(
+            matches!(grant(ALICE, unit).await, Err(Error::Store(error)) if error.is_retryable())
+        );
     }
 }

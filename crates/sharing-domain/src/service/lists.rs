@@ -92,11 +92,17 @@ mod tests {
     #[tokio::test]
     async fn only_the_owner_lists_and_sees_live_shares_oldest_first() {
         let named = |made, expires_at| {
-            NamedShare::new(Share { created_at: at(made), expires_at, ..share() }, bob(), "a.pdf".into())
+            NamedShare::new(
+                Share { created_at: at(made), expires_at, ..share() },
+                bob(),
+                "a.pdf".into(),
+            )
         };
         let stored = vec![named(3, None), named(2, Some(at(NOW))), named(1, None)];
         let mut reader = MockShareReader::new();
-        reader.expect_shares_on().returning(move |_| Ok(Some(ResourceShares::new(ALICE, stored.clone()))));
+        reader
+            .expect_shares_on()
+            .returning(move |_| Ok(Some(ResourceShares::new(ALICE, stored.clone()))));
         let sharing = service(reader);
 
         let listed = sharing.shares(Caller::new(ALICE), DOCUMENT.into()).await.unwrap();

@@ -71,7 +71,10 @@ mod tests {
     async fn the_owner_revokes_with_an_event() {
         let mut unit = finding(Some(share()));
         unit.expect_remove().withf(|id| *id == SHARE).once().returning(|_| Ok(()));
-        unit.expect_record().withf(|event| event.event_type == "share.revoked").once().returning(|_| Ok(()));
+        unit.expect_record()
+            .withf(|event| event.event_type == "share.revoked")
+            .once()
+            .returning(|_| Ok(()));
         unit.expect_commit().once().returning(|| Ok(()));
         revoke(ALICE, unit).await.unwrap();
     }
@@ -79,7 +82,9 @@ mod tests {
     #[tokio::test]
     async fn anyone_else_and_any_dead_share_finds_nothing() {
         let expired = Share { expires_at: Some(at(NOW)), ..share() };
-        for (caller, found) in [(BOB, Some(share())), (CAROL, Some(share())), (ALICE, None), (ALICE, Some(expired))] {
+        for (caller, found) in
+            [(BOB, Some(share())), (CAROL, Some(share())), (ALICE, None), (ALICE, Some(expired))]
+        {
             assert_eq!(refusal(revoke(caller, finding(found)).await), Refusal::ShareNotFound);
         }
     }

@@ -1,0 +1,95 @@
+//! Sends the look-ups that are waiting as one array query.
+//!
+//! A question joins only a query that has not been sent yet, so no answer is older than its
+//! request. Nothing waits for company: a lone question goes at once.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use anyhow::anyhow;
+use futures_util::future::BoxFuture;
+use sharing_domain::{StoreError, StoreResult};
+use tokio::sync::oneshot;
+
+use crate::connection::pool::Pool;
+
+const MAX_BATCH: usize = 1000;
+
+/// Answers each question, in order.
+pub(crate) type Load<Q, A> = for<'a> fn(&'a Pool, &'a [Q]) -> BoxFuture<'a, StoreResult<Vec<A>>>;
+
+pub(crate) struct Coalescer<Q, A> {
+    pool: Pool,
+    load: Load<Q, A>,
+    max_running: usize,
+    queue: Mutex<Queue<Q, A>>,
+}
+
+struct Queue<Q, A> {
+    waiting: Vec<(Q, oneshot::Sender<StoreResult<A>>)>,
+    running: usize,
+}
+
+impl<Q: Send + Sync + 'static, A: Send + 'static> Coalescer<Q, A> {
+    pub(crate) fn new(pool: &Pool, load: Load<Q, A>) -> Arc<Self> {
+        let queue = Mutex::new(Queue { waiting: Vec::new(), running: 0 });
+        let max_running = pool.status().max_size.div_ceil(8);
+        Arc::new(Self { pool: pool.clone(), load, max_running, queue })
+    }
+
+    pub(crate) async fn ask(self: &Arc<Self>, question: Q) -> StoreResult<A> {
+        let (reply, answer) = oneshot::channel();
+        let start = {
+            let mut queue = self.queue();
+            queue.waiting.push((question, reply));
+            let start = queue.running < self.max_running;
+            queue.running += usize::from(start);
+            start
+        };
+        if start {
+            self.pool.runtime().spawn(self.clone().drain());
+        }
+        answer.await.map_err(StoreError::unavailable)?
+    }
+
+    fn queue(&self) -> MutexGuard<'_, Queue<Q, A>> {
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    async fn drain(self: Arc<Self>) {
+        loop {
+            let (questions, replies): (Vec<Q>, Vec<_>) = {
+                let mut queue = self.queue();
+                let count = queue.waiting.len().min(MAX_BATCH);
+                if count == 0 {
+                    queue.running -= 1;
+                    return;
+                }
+                queue.waiting.drain(..count).unzip()
+            };
+            // A send fails only when the asker has gone.
+            match (self.load)(&self.pool, &questions).await {
+                Ok(answers) => replies.into_iter().zip(answers).for_each(|(reply, answer)| {
+                    let _ = reply.send(Ok(answer));
+                }),
+                Err(error) => replies.into_iter().for_each(|reply| {
+                    let _ = reply.send(Err(copy(&error)));
+                }),
+            }
+        }
+    }
+}
+
+fn copy(error: &StoreError) -> StoreError {
+    let cause = anyhow!("{error}");
+    if error.is_retryable() { StoreError::unavailable(cause) } else { StoreError::failed(cause) }
+}
+
+/// `count` empty answers, for a query to fill in by ordinal.
+pub(crate) fn unanswered<A>(count: usize) -> Vec<Option<A>> {
+    std::iter::repeat_with(|| None).take(count).collect()
+}
+
+/// The answer for a 1-based `WITH ORDINALITY` number.
+pub(crate) fn slot<A>(answers: &mut [A], ordinal: usize) -> crate::row::RowResult<&mut A> {
+    Ok(answers.get_mut(ordinal.wrapping_sub(1)).ok_or("an answer to no question")?)
+}

@@ -1,0 +1,242 @@
+//! A pool whose connections come back clean, or not at all.
+
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering::Relaxed},
+    },
+    time::Duration,
+};
+
+use anyhow::anyhow;
+use deadpool::managed::{self, Metrics, Object, PoolError, RecycleError, RecycleResult};
+use diesel::QueryResult;
+use diesel_async::AsyncPgConnection;
+use futures_util::future::try_join;
+use sharing_domain::{StoreError, StoreResult};
+use tokio::runtime::Handle;
+
+use super::{Connection, sqlstate, store_error, url::DatabaseUrl};
+use crate::{
+    Options,
+    row::{Row, RowResult},
+    statement::{self, Runnable, Statement, sql},
+};
+
+/// Every statement is written as index look-ups. These settings keep it so whatever the statistics
+/// say, and spare each call the planning that would cost more than running it.
+pub(crate) const PLANNER_SETTINGS: &str = "SET plan_cache_mode = force_generic_plan; SET jit = off; \
+    SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_hashjoin = off; \
+    SET enable_mergejoin = off; SET enable_memoize = off; SET max_parallel_workers_per_gather = 0;";
+
+/// How much longer than the server's own time-out to wait, before taking it for gone.
+const GRACE: Duration = Duration::from_secs(1);
+
+#[derive(Clone)]
+pub(crate) struct Pool(managed::Pool<Connector>);
+
+pub(crate) struct Connector {
+    url: Arc<DatabaseUrl>,
+    settings: Arc<str>,
+    statement_timeout: Duration,
+    /// Sockets belong to the runtime that opens them, and a caller's may stop before the pool does.
+    runtime: Handle,
+    round_trips: AtomicU64,
+}
+
+impl managed::Manager for Connector {
+    type Type = Connection;
+    type Error = StoreError;
+
+    async fn create(&self) -> StoreResult<Connection> {
+        let (url, settings) = (self.url.clone(), self.settings.clone());
+        let opening = self.runtime.spawn(async move { Connection::open(&url, &settings).await });
+        opening.await.map_err(StoreError::unavailable)?
+    }
+
+    async fn recycle(&self, connection: &mut Connection, _: &Metrics) -> RecycleResult<StoreError> {
+        if connection.is_closed() { Err(RecycleError::message("closed")) } else { Ok(()) }
+    }
+}
+
+impl Pool {
+    pub(crate) fn new(url: Arc<DatabaseUrl>, options: &Options) -> StoreResult<Self> {
+        let settings = format!(
+            "{PLANNER_SETTINGS} SET statement_timeout = {}; SET lock_timeout = {}; \
+             SET idle_in_transaction_session_timeout = {};",
+            options.statement_timeout.as_millis(),
+            options.lock_timeout.as_millis(),
+            options.idle_transaction_timeout.as_millis(),
+        );
+        let connector = Connector {
+            url,
+            settings: settings.into(),
+            statement_timeout: options.statement_timeout,
+            runtime: Handle::current(),
+            round_trips: AtomicU64::new(0),
+        };
+        let pool = managed::Pool::builder(connector)
+            .max_size(options.pool_size.max(1))
+            .queue_mode(managed::QueueMode::Lifo)
+            .wait_timeout(Some(options.pool_timeout))
+            .runtime(deadpool::Runtime::Tokio1);
+        pool.build().map(Self).map_err(StoreError::failed)
+    }
+
+    pub(crate) fn runtime(&self) -> &Handle {
+        &self.0.manager().runtime
+    }
+
+    pub(crate) fn status(&self) -> deadpool::Status {
+        self.0.status()
+    }
+
+    pub(crate) fn round_trips(&self) -> u64 {
+        self.0.manager().round_trips.load(Relaxed)
+    }
+
+    pub(crate) async fn lease(&self) -> StoreResult<Lease> {
+        let connection = self.0.get().await.map_err(|error| match error {
+            PoolError::Backend(error) => error,
+            _ => StoreError::unavailable(anyhow!("no database connection came free in time")),
+        })?;
+        let patience = self.0.manager().statement_timeout + GRACE;
+        let state = State::Clean;
+        Ok(Lease { connection: Some(connection), pool: self.clone(), state, patience })
+    }
+
+    /// One query, in no transaction.
+    pub(crate) async fn rows<T>(
+        &self,
+        query: impl Runnable,
+        read: impl FnMut(&mut Row<'_>) -> RowResult<T>,
+    ) -> StoreResult<Vec<T>> {
+        self.lease().await?.run(State::Clean, |db| statement::rows(db, query, read)).await
+    }
+
+    pub(crate) async fn row<T>(
+        &self,
+        query: impl Runnable,
+        read: impl FnMut(&mut Row<'_>) -> RowResult<T>,
+    ) -> StoreResult<Option<T>> {
+        Ok(self.rows(query, read).await?.pop())
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Clean,
+    InTransaction,
+    /// A statement was cut off, or the server is in doubt.
+    Unusable,
+}
+
+/// A borrowed connection. Dropped inside a transaction, it rolls back before it is used again.
+pub(crate) struct Lease {
+    connection: Option<Object<Connector>>,
+    pool: Pool,
+    state: State,
+    patience: Duration,
+}
+
+impl Lease {
+    /// Runs a query inside the lease's transaction. The first one brings its `BEGIN` along, in the
+    /// same round trip.
+    pub(crate) async fn rows<T>(
+        &mut self,
+        query: impl Runnable,
+        read: impl FnMut(&mut Row<'_>) -> RowResult<T>,
+    ) -> StoreResult<Vec<T>> {
+        if self.state == State::InTransaction {
+            return self.run(State::InTransaction, |db| statement::rows(db, query, read)).await;
+        }
+        let both =
+            |db| pipelined(statement::execute(db, sql("BEGIN")), statement::rows(db, query, read));
+        Ok(self.run(State::InTransaction, both).await?.1)
+    }
+
+    pub(crate) async fn execute(&mut self, query: Statement) -> StoreResult<()> {
+        self.rows(query, |_| Ok(())).await.map(drop)
+    }
+
+    /// Commits. The `last` statement travels with the `COMMIT`; if it fails, nothing is stored.
+    pub(crate) async fn commit(mut self, last: Option<Statement>) -> StoreResult<()> {
+        let commit = |db| statement::execute(db, sql("COMMIT"));
+        match (last, self.state) {
+            (None, State::Clean) => Ok(()),
+            (Some(last), State::Clean) => {
+                self.run(State::Clean, |db| statement::execute(db, last)).await
+            }
+            (None, _) => self.run(State::Clean, commit).await,
+            (Some(last), _) => {
+                let both = |db| pipelined(statement::execute(db, last), commit(db));
+                self.run(State::Clean, both).await.map(drop)
+            }
+        }
+    }
+
+    /// Lets this transaction's statements take longer than usual.
+    pub(crate) async fn allow(&mut self, limit: Duration) -> StoreResult<()> {
+        let set = sql("SELECT set_config('statement_timeout', $1, true)");
+        self.execute(set.bind(limit.as_millis().to_string())).await?;
+        self.patience = limit + GRACE;
+        Ok(())
+    }
+
+    async fn run<'a, T, F: Future<Output = QueryResult<T>>>(
+        &'a mut self,
+        after: State,
+        work: impl FnOnce(&'a AsyncPgConnection) -> F,
+    ) -> StoreResult<T> {
+        let Self { connection, pool, state, patience } = self;
+        let connection = connection.as_deref().filter(|_| *state != State::Unusable);
+        let connection = connection.ok_or_else(|| {
+            StoreError::unavailable(anyhow!("the transaction has already failed"))
+        })?;
+        // Stays so if this future is dropped midway. After an error too: a failed transaction must
+        // not be committed, and a demoted server must not be asked again.
+        *state = State::Unusable;
+        pool.0.manager().round_trips.fetch_add(1, Relaxed);
+        let Ok(result) = tokio::time::timeout(*patience, work(connection)).await else {
+            // Its idle neighbours have probably stalled too, and each would cost a request this wait.
+            pool.0.retain(|_, _| false);
+            return Err(StoreError::unavailable(anyhow!("the database did not answer in time")));
+        };
+        let value = result.map_err(|error| {
+            tracing::debug!(sqlstate = sqlstate(&error), %error, "a statement failed");
+            store_error(error)
+        })?;
+        *state = after;
+        Ok(value)
+    }
+}
+
+/// Sends two prepared statements in order without waiting between them. Tokio's budget is lifted,
+/// since a forced yield in the first could let the second overtake it.
+async fn pipelined<A, B>(
+    first: impl Future<Output = QueryResult<A>>,
+    second: impl Future<Output = QueryResult<B>>,
+) -> QueryResult<(A, B)> {
+    tokio::task::coop::unconstrained(try_join(first, second)).await
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        let Some(connection) = self.connection.take() else { return };
+        match self.state {
+            State::Clean => {}
+            State::Unusable => drop(Object::take(connection)),
+            State::InTransaction => {
+                let (pool, patience) = (self.pool.clone(), self.patience);
+                // Unusable until the rollback is done, in case the task never runs.
+                let state = State::Unusable;
+                let mut lease = Self { connection: Some(connection), pool, state, patience };
+                self.pool.runtime().spawn(async move {
+                    lease.state = State::InTransaction;
+                    let _ =
+                        lease.run(State::Clean, |db| statement::execute(db, sql("ROLLBACK"))).await;
+                });
+            }
+        }
+    }
+}

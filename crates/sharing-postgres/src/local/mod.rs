@@ -1,0 +1,94 @@
+//! A private PostgreSQL for development and tests, with no Docker and no set-up.
+//!
+//! It listens only on a socket in a folder that other accounts cannot enter, and asks for a
+//! password too. It stops when this process ends, however that happens. Under root it runs as the
+//! account `postgres`, or else `nobody`.
+
+mod account;
+mod cluster;
+mod fetch;
+mod programs;
+
+use std::{
+    path::{Path, PathBuf},
+    sync::atomic::{AtomicU32, Ordering::Relaxed},
+};
+
+use anyhow::Context;
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use tokio::sync::OnceCell;
+
+use self::cluster::{Cluster, Running};
+pub use self::programs::Programs;
+use crate::{
+    connection::Connection,
+    statement::{rows, sql},
+};
+
+/// A running private server. Dropping it stops the server, and waits for that.
+#[derive(Debug)]
+pub struct LocalServer {
+    running: Running,
+    password: String,
+}
+
+impl LocalServer {
+    /// Starts the server whose data is in `dir`, which it first creates if need be. `settings` are
+    /// PostgreSQL's, such as `shared_buffers=1GB`.
+    pub async fn start(programs: &Programs, dir: &Path, settings: &[&str]) -> anyhow::Result<Self> {
+        Self::launch(programs, dir.to_owned(), settings, false).await
+    }
+
+    /// Starts a server whose data is removed when it stops.
+    pub async fn temporary(programs: &Programs, settings: &[&str]) -> anyhow::Result<Self> {
+        let dir = tempfile::Builder::new().prefix("sharing-data-").tempdir()?.keep();
+        Self::launch(programs, dir, settings, true).await
+    }
+
+    async fn launch(
+        programs: &Programs,
+        dir: PathBuf,
+        settings: &[&str],
+        temporary: bool,
+    ) -> anyhow::Result<Self> {
+        let programs = programs.clone();
+        let settings: Vec<String> = settings.iter().map(|setting| setting.to_string()).collect();
+        tokio::task::spawn_blocking(move || {
+            let cluster = Cluster::open(programs, &dir, temporary)?;
+            let password = cluster.password()?;
+            Ok(Self { running: cluster.start(&settings)?, password })
+        })
+        .await?
+    }
+
+    /// The superuser's URL for a database on this server.
+    pub fn url(&self, database: &str) -> String {
+        let encode = |text: &str| utf8_percent_encode(text, NON_ALPHANUMERIC).to_string();
+        let socket = encode(&self.running.socket_dir().to_string_lossy());
+        format!("postgres://postgres:{}@{socket}/{}", self.password, encode(database))
+    }
+
+    /// Creates the database unless it exists, and gives its URL.
+    pub async fn create_database(&self, name: &str) -> anyhow::Result<String> {
+        let connection = Connection::open(&self.url("postgres").parse()?, "").await?;
+        let missing = sql("SELECT format('CREATE DATABASE %I', $1)
+                           WHERE NOT EXISTS (SELECT FROM pg_database WHERE datname = $1)");
+        for create in rows(&connection, missing.bind(name), |row| row.take::<String>()).await? {
+            connection.script(&create).await.context("creating the database")?;
+        }
+        Ok(self.url(name))
+    }
+}
+
+/// The URL of a new, empty database for one test, on a temporary server that this process's tests
+/// share. Commits are real, but not flushed to disk.
+pub async fn test_database() -> anyhow::Result<String> {
+    static SERVER: OnceCell<LocalServer> = OnceCell::const_new();
+    static COUNT: AtomicU32 = AtomicU32::new(0);
+    let start = || async {
+        let settings = ["fsync=off", "full_page_writes=off", "max_connections=500"];
+        LocalServer::temporary(&Programs::find_or_fetch(None).await?, &settings).await
+    };
+    let server = SERVER.get_or_try_init(start).await?;
+    server.create_database(&format!("test_{}", COUNT.fetch_add(1, Relaxed))).await
+}

@@ -1,0 +1,58 @@
+//! The work that runs beside the requests.
+
+use std::{
+    convert::Infallible,
+    sync::Arc,
+    time::{Duration, Instant, SystemTime},
+};
+
+use sharing_domain::{Result, Sharing, StoreResult};
+use uuid::Uuid;
+
+use crate::{Options, PgStore, seal::SEAL_BATCH};
+
+const SEAL_EVERY: Duration = Duration::from_millis(100);
+const EXPIRE_EVERY: Duration = Duration::from_millis(500);
+const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(500);
+const EXPIRY_BATCH: usize = 1000;
+
+impl PgStore {
+    /// Seals events and clears expired shares, for as long as it is polled. Run it in every
+    /// instance: they take turns. It has a connection of its own, so requests cannot starve it.
+    pub async fn maintain(&self) -> StoreResult<Infallible> {
+        let store = Self::new(&self.url, Options { pool_size: 1, ..self.options.clone() })?;
+        let sharing = Sharing::new(Arc::new(store), || SystemTime::now().into(), Uuid::now_v7);
+        let (mut next_expiry, mut failing) = (Instant::now(), false);
+        loop {
+            match round(&sharing, &mut next_expiry).await {
+                Ok(behind) => {
+                    if std::mem::take(&mut failing) {
+                        tracing::info!("sealing and expiry work again");
+                    }
+                    if !behind {
+                        tokio::time::sleep(SEAL_EVERY).await;
+                    }
+                }
+                Err(error) => {
+                    if !std::mem::replace(&mut failing, true) {
+                        tracing::warn!(%error, "sealing and expiry failed, and will be tried again");
+                    }
+                    tokio::time::sleep(PAUSE_AFTER_FAILURE).await;
+                }
+            }
+        }
+    }
+}
+
+/// True if a full batch suggests that more is waiting.
+async fn round(sharing: &Sharing<PgStore>, next_expiry: &mut Instant) -> Result<bool> {
+    let mut behind = sharing.store().seal().await? == SEAL_BATCH;
+    if Instant::now() >= *next_expiry {
+        if sharing.clear_expired(EXPIRY_BATCH).await? == EXPIRY_BATCH {
+            behind = true;
+        } else {
+            *next_expiry = Instant::now() + EXPIRE_EVERY;
+        }
+    }
+    Ok(behind)
+}

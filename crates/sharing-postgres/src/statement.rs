@@ -1,0 +1,181 @@
+//! SQL text with typed parameters, prepared once for each connection.
+//!
+//! Diesel never caches `sql_query`, and its DSL cannot say `LATERAL` or `unnest`. This is a
+//! `QueryFragment` that it does cache.
+
+use std::{borrow::Cow, marker::PhantomData};
+
+use diesel::{
+    QueryResult,
+    pg::Pg,
+    query_builder::{AstPass, Query, QueryFragment, QueryId},
+    serialize::ToSql,
+    sql_types::{self, HasSqlType, SingleValue, SqlType, is_nullable::NotNull},
+};
+use diesel_async::{AsyncConnectionCore, AsyncPgConnection};
+use futures_util::TryStreamExt;
+use sharing_domain::{DocumentId, FolderId, GroupId, Permission, ShareId, Timestamp, UserId};
+use time::OffsetDateTime;
+use uuid::Uuid;
+
+use crate::row::{Row, RowResult, permission_level};
+
+pub(crate) struct Statement {
+    text: Cow<'static, str>,
+    params: Vec<Box<dyn Bound>>,
+    cached: bool,
+}
+
+/// A statement whose parameters are written `$1`, `$2` and so on.
+pub(crate) fn sql(text: impl Into<Cow<'static, str>>) -> Statement {
+    Statement { text: text.into(), params: Vec::new(), cached: true }
+}
+
+impl Statement {
+    pub(crate) fn bind<P: Param>(mut self, value: P) -> Self
+    where
+        Pg: HasSqlType<P::Sql>,
+    {
+        self.params.push(Box::new(Typed::<P::Sql, _>(value.wire(), PhantomData)));
+        self
+    }
+
+    /// For text that differs from call to call, which would fill the cache.
+    pub(crate) fn uncached(self) -> Self {
+        Self { cached: false, ..self }
+    }
+}
+
+impl QueryFragment<Pg> for Statement {
+    fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, Pg>) -> QueryResult<()> {
+        if !self.cached {
+            out.unsafe_to_cache_prepared();
+        }
+        out.push_sql(&self.text);
+        self.params.iter().try_for_each(|param| param.push(&mut out))
+    }
+}
+
+/// With no static id, the cache's key is the text.
+impl QueryId for Statement {
+    type QueryId = ();
+    const HAS_STATIC_QUERY_ID: bool = false;
+}
+
+impl Query for Statement {
+    type SqlType = sql_types::Untyped;
+}
+
+/// A [`Statement`], or a query in diesel's DSL.
+pub(crate) trait Runnable: Query + QueryFragment<Pg> + QueryId + Send + 'static {}
+
+impl<Q: Query + QueryFragment<Pg> + QueryId + Send + 'static> Runnable for Q {}
+
+/// Runs a query, and hands over each row as it arrives.
+pub(crate) async fn for_each_row(
+    mut connection: &AsyncPgConnection,
+    query: impl Runnable,
+    mut visit: impl FnMut(&mut Row<'_>) -> RowResult<()>,
+) -> QueryResult<()> {
+    let mut rows = AsyncConnectionCore::load(&mut connection, query).await?;
+    while let Some(row) = rows.try_next().await? {
+        visit(&mut Row::new(&row)).map_err(diesel::result::Error::DeserializationError)?;
+    }
+    Ok(())
+}
+
+pub(crate) async fn rows<T>(
+    connection: &AsyncPgConnection,
+    query: impl Runnable,
+    mut read: impl FnMut(&mut Row<'_>) -> RowResult<T>,
+) -> QueryResult<Vec<T>> {
+    let mut found = Vec::new();
+    for_each_row(connection, query, |row| read(row).map(|value| found.push(value))).await?;
+    Ok(found)
+}
+
+pub(crate) async fn execute(connection: &AsyncPgConnection, query: Statement) -> QueryResult<()> {
+    for_each_row(connection, query, |_| Ok(())).await
+}
+
+trait Bound: Send + Sync {
+    fn push<'b>(&'b self, out: &mut AstPass<'_, 'b, Pg>) -> QueryResult<()>;
+}
+
+struct Typed<S, W>(W, PhantomData<fn() -> S>);
+
+impl<S, W: ToSql<S, Pg> + Send + Sync> Bound for Typed<S, W>
+where
+    Pg: HasSqlType<S>,
+{
+    fn push<'b>(&'b self, out: &mut AstPass<'_, 'b, Pg>) -> QueryResult<()> {
+        out.push_bind_param_value_only::<S, W>(&self.0)
+    }
+}
+
+/// A value that has one SQL type.
+pub(crate) trait Param {
+    type Sql: SqlType + SingleValue + 'static;
+    type Wire: ToSql<Self::Sql, Pg> + Send + Sync + 'static;
+
+    fn wire(self) -> Self::Wire;
+}
+
+macro_rules! params {
+    ($($rust:ty => $sql:ident as $wire:ty, $convert:expr;)*) => {$(
+        impl Param for $rust {
+            type Sql = sql_types::$sql;
+            type Wire = $wire;
+
+            fn wire(self) -> $wire {
+                $convert(self)
+            }
+        }
+    )*};
+}
+
+pub(crate) struct Bytes(pub(crate) Vec<u8>);
+
+params! {
+    bool => Bool as bool, Into::into;
+    i64 => BigInt as i64, Into::into;
+    usize => BigInt as i64, |count| i64::try_from(count).unwrap_or(i64::MAX);
+    &str => Text as String, Into::into;
+    String => Text as String, Into::into;
+    Bytes => Bytea as Vec<u8>, |bytes: Bytes| bytes.0;
+    serde_json::Value => Jsonb as serde_json::Value, Into::into;
+    Uuid => Uuid as Uuid, Into::into;
+    UserId => Uuid as Uuid, |id: UserId| id.0;
+    GroupId => Uuid as Uuid, |id: GroupId| id.0;
+    DocumentId => Uuid as Uuid, |id: DocumentId| id.0;
+    FolderId => Uuid as Uuid, |id: FolderId| id.0;
+    ShareId => Uuid as Uuid, |id: ShareId| id.0;
+    Timestamp => Timestamptz as OffsetDateTime, Into::into;
+    Permission => SmallInt as i16, permission_level;
+}
+
+impl<P: Param<Sql: SqlType<IsNull = NotNull>>> Param for Option<P> {
+    type Sql = sql_types::Nullable<P::Sql>;
+    type Wire = Option<P::Wire>;
+
+    fn wire(self) -> Self::Wire {
+        self.map(P::wire)
+    }
+}
+
+impl<P: Param> Param for Vec<P>
+where
+    Pg: HasSqlType<P::Sql>,
+{
+    type Sql = sql_types::Array<P::Sql>;
+    type Wire = Vec<P::Wire>;
+
+    fn wire(self) -> Self::Wire {
+        self.into_iter().map(P::wire).collect()
+    }
+}
+
+/// One field of each item, as an array parameter for `unnest`.
+pub(crate) fn column<'a, T, P>(items: &'a [T], field: impl Fn(&'a T) -> P) -> Vec<P> {
+    items.iter().map(field).collect()
+}

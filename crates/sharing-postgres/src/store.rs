@@ -1,0 +1,116 @@
+use std::{sync::Arc, time::Duration};
+
+use sharing_domain::{AccessFacts, Resource, ResourceShares, StoreResult, User, UserId};
+
+use crate::{
+    DatabaseUrl,
+    coalesce::Coalescer,
+    connection::pool::Pool,
+    read::{access, directory, shares},
+    statement::sql,
+};
+
+/// The size of the pool, and how long to wait for what.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The most connections for requests. [`PgStore::maintain`] uses one more.
+    pub pool_size: usize,
+    /// For a free connection.
+    pub pool_timeout: Duration,
+    /// For one statement.
+    pub statement_timeout: Duration,
+    /// For one directory change, which may touch all that a user owns.
+    pub directory_timeout: Duration,
+    /// For a row that another transaction has locked.
+    pub lock_timeout: Duration,
+    /// For a transaction whose client has gone quiet, after which the server frees its locks.
+    pub idle_transaction_timeout: Duration,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            pool_size: 8,
+            pool_timeout: Duration::from_secs(2),
+            statement_timeout: Duration::from_secs(5),
+            directory_timeout: Duration::from_secs(60),
+            lock_timeout: Duration::from_secs(3),
+            idle_transaction_timeout: Duration::from_secs(5),
+        }
+    }
+}
+
+/// Every port of `sharing-domain`, on one PostgreSQL primary. Clones share their connections.
+#[derive(Clone)]
+pub struct PgStore {
+    pub(crate) url: Arc<DatabaseUrl>,
+    pub(crate) options: Options,
+    pub(crate) pool: Pool,
+    pub(crate) subjects: Arc<Coalescer<String, Option<User>>>,
+    pub(crate) checks: Arc<Coalescer<(UserId, Resource), Option<AccessFacts>>>,
+    pub(crate) share_lists: Arc<Coalescer<Resource, Option<ResourceShares>>>,
+}
+
+/// The state of the pool at one moment.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct PoolStatus {
+    /// The most connections that it may open.
+    pub capacity: usize,
+    /// Connections that are open.
+    pub open: usize,
+    /// Those of them that are free.
+    pub idle: usize,
+    /// Callers who wait for one.
+    pub waiting: usize,
+    /// Round trips to the database so far.
+    pub round_trips: u64,
+}
+
+impl PgStore {
+    /// Makes a store, which connects when first used. Run [`migrate`](crate::migrate) before, and
+    /// [`PgStore::maintain`] beside it.
+    ///
+    /// # Panics
+    /// Outside a Tokio runtime. The connections live on the runtime that calls this.
+    pub fn new(url: &DatabaseUrl, options: Options) -> StoreResult<Self> {
+        let url = Arc::new(url.clone());
+        let pool = Pool::new(url.clone(), &options)?;
+        Ok(Self {
+            subjects: Coalescer::new(&pool, |pool, asked| {
+                Box::pin(directory::by_subject(pool, asked))
+            }),
+            checks: Coalescer::new(&pool, |pool, asked| Box::pin(access::facts(pool, asked))),
+            share_lists: Coalescer::new(&pool, |pool, asked| {
+                Box::pin(shares::on_each(pool, asked))
+            }),
+            url,
+            options,
+            pool,
+        })
+    }
+
+    /// Succeeds if the database answers.
+    pub async fn ping(&self) -> StoreResult<()> {
+        self.pool.rows(sql("SELECT"), |_| Ok(())).await.map(drop)
+    }
+
+    /// The state of the pool.
+    pub fn pool_status(&self) -> PoolStatus {
+        let status = self.pool.status();
+        PoolStatus {
+            capacity: status.max_size,
+            open: status.size,
+            idle: status.available,
+            waiting: status.waiting,
+            round_trips: self.pool.round_trips(),
+        }
+    }
+}
+
+impl std::fmt::Debug for PgStore {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("PgStore").field(&self.url).finish()
+    }
+}

@@ -1,0 +1,162 @@
+//! The suite that every store must pass. Each case takes a harness over an empty store, and panics
+//! if the store breaks a port's contract.
+//!
+//! [`core_conformance!`](crate::core_conformance) makes a `#[tokio::test]` of each case for a store
+//! with the core ports; [`full_conformance!`](crate::full_conformance) adds those for all ports.
+//!
+//! ```
+//! mod memory {
+//!     sharing_testkit::full_conformance!(sharing_testkit::MemoryStore::default());
+//! }
+//! ```
+#![allow(clippy::unwrap_used, reason = "a case fails by panicking")]
+
+pub mod access;
+pub mod core;
+pub mod directory;
+pub mod model;
+mod observe;
+pub mod races;
+mod scene;
+
+use std::sync::Arc;
+
+use sharing_domain::{
+    DirectoryChange, Document, Event, Origin, User, async_trait,
+    ports::{AuditReader, Clock, DirectoryWriter, FullStore, ShareReader, ShareStore},
+};
+
+use crate::{MemoryStore, TestClock};
+
+/// What the core cases need of a store that has only the core ports.
+#[async_trait]
+pub trait CoreHarness: Send + Sync {
+    /// The store under test.
+    type Store: ShareStore + ShareReader + 'static;
+
+    /// The store; the same data on every call.
+    fn store(&self) -> Arc<Self::Store>;
+
+    /// Makes a user exist.
+    async fn add_user(&self, user: &User);
+
+    /// Makes a document exist. Its `created_at` is set.
+    async fn add_document(&self, document: &Document);
+
+    /// Every committed event, oldest first.
+    async fn events(&self) -> Vec<Event>;
+}
+
+/// What all the cases need of a store that has every port.
+#[async_trait]
+pub trait FullHarness: Send + Sync {
+    /// The store under test.
+    type Store: FullStore + 'static;
+
+    /// The store; the same data on every call.
+    fn full_store(&self) -> Arc<Self::Store>;
+
+    /// Returns once every committed event is sealed.
+    async fn seal(&self);
+}
+
+#[async_trait]
+impl<H: FullHarness> CoreHarness for H {
+    type Store = H::Store;
+
+    fn store(&self) -> Arc<H::Store> {
+        self.full_store()
+    }
+
+    async fn add_user(&self, user: &User) {
+        put(&*self.store(), DirectoryChange::PutUser(user.clone())).await;
+    }
+
+    async fn add_document(&self, document: &Document) {
+        put(&*self.store(), DirectoryChange::PutDocument(document.clone())).await;
+    }
+
+    async fn events(&self) -> Vec<Event> {
+        self.seal().await;
+        let sealed = self.store().events_after(0, 1_000_000).await.unwrap();
+        sealed.into_iter().map(|sealed| sealed.event).collect()
+    }
+}
+
+async fn put(store: &impl DirectoryWriter, change: DirectoryChange) {
+    let origin = Origin::new(TestClock::default().now(), None, None);
+    store.apply(&change, origin).await.unwrap().unwrap();
+}
+
+#[async_trait]
+impl FullHarness for MemoryStore {
+    type Store = Self;
+
+    fn full_store(&self) -> Arc<Self> {
+        Arc::new(self.clone())
+    }
+
+    /// This store seals as it commits.
+    async fn seal(&self) {}
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! conformance_cases {
+    ($harness:expr; $module:ident: $($case:ident)*) => {$(
+        #[tokio::test]
+        async fn $case() {
+            $crate::conformance::$module::$case(&$harness).await;
+        }
+    )*};
+}
+
+/// A test for each core case. The argument makes a new [`CoreHarness`], and may use `.await`.
+#[macro_export]
+macro_rules! core_conformance {
+    ($harness:expr) => {
+        $crate::conformance_cases!($harness; core:
+            a_share_is_listed_received_and_revoked
+            handles_match_exactly
+            what_is_not_yours_does_not_exist
+            a_replayed_grant_makes_one_share
+            a_replayed_revoke_succeeds_once
+            pages_give_each_document_once
+            a_dropped_unit_leaves_nothing
+            the_store_itself_refuses_a_duplicate
+            an_expired_share_is_in_no_list_and_is_no_duplicate
+        );
+    };
+}
+
+/// A test for every case. The argument makes a new [`FullHarness`], and may use `.await`.
+#[macro_export]
+macro_rules! full_conformance {
+    ($harness:expr) => {
+        $crate::core_conformance!($harness);
+        $crate::conformance_cases!($harness; access:
+            the_highest_share_through_any_group_or_folder_counts
+            leaving_a_group_or_a_folder_ends_access_at_once
+            expiry_is_exact_and_recorded_once
+            an_update_changes_only_what_it_names
+            only_a_direct_share_can_be_left
+            a_batch_judges_each_item
+            only_those_concerned_hear_of_a_change
+        );
+        $crate::conformance_cases!($harness; directory:
+            each_ended_share_has_its_event
+            a_transfer_keeps_shares_and_leaves_the_old_owner_nothing
+            an_inactive_user_has_nothing_until_reactivated
+            folders_form_a_tree_of_one_owner_at_most_64_deep
+            a_put_that_changes_nothing_writes_nothing
+        );
+        $crate::conformance_cases!($harness; races:
+            a_grant_races_a_transfer
+            a_grant_races_a_deletion
+            opposite_moves_make_no_cycle
+            a_new_document_races_its_folders_transfer
+            opposite_batches_both_finish
+        );
+        $crate::conformance_cases!($harness; model: random_operations_agree_with_the_reference);
+    };
+}

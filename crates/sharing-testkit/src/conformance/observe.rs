@@ -1,0 +1,124 @@
+//! Everything that can be read from a store, and how those answers must fit together.
+
+use std::collections::BTreeMap;
+
+use sharing_domain::{ports::FullStore, *};
+
+use super::scene::{admin, verdict};
+
+/// Follows a list's cursors to its end.
+pub(super) async fn whole<T, K: Copy, F: Future<Output = Result<Page<T, K>>>>(
+    size: usize,
+    fetch: impl Fn(PageRequest<K>) -> F,
+) -> Result<Vec<T>, Refusal> {
+    let (mut items, mut request) = (Vec::new(), PageRequest::first(size));
+    loop {
+        let page = verdict(fetch(request).await)?;
+        items.extend(page.items);
+        if page.next.is_none() {
+            return Ok(items);
+        }
+        request = request.after(page.next);
+    }
+}
+
+/// Who has what on which resource.
+pub(super) type Matrix = BTreeMap<(UserId, Resource), Access>;
+
+pub(super) async fn matrix(
+    sharing: &Sharing<impl FullStore>,
+    users: &[UserId],
+    resources: &[Resource],
+) -> Matrix {
+    let questions: Vec<_> =
+        users.iter().flat_map(|&user| resources.iter().map(move |&at| (user, at))).collect();
+    let answers = sharing.check(&questions).await.unwrap();
+    questions
+        .into_iter()
+        .zip(answers)
+        .filter_map(|(question, access)| Some((question, access?)))
+        .collect()
+}
+
+/// Who the history says had access to a document.
+pub(super) async fn assert_history(
+    sharing: &Sharing<impl FullStore>,
+    document: DocumentId,
+    at: Option<Timestamp>,
+    expected: &Matrix,
+) {
+    let holders =
+        whole(3, |page| sharing.holders(admin(), document, at, page)).await.unwrap_or_default();
+    let expected = expected.iter().filter(|((_, resource), _)| *resource == document.into());
+    assert_eq!(
+        Vec::from_iter(holders.iter().map(|holder| (holder.user_id, &holder.access))),
+        Vec::from_iter(expected.map(|((user, _), access)| (*user, access))),
+        "the history of {document} at {at:?}",
+    );
+}
+
+/// Every list of one user.
+#[derive(Debug, PartialEq)]
+pub(super) struct Lists {
+    received: Vec<VisibleEntry>,
+    sent: Vec<NamedShare>,
+    top_level: Vec<OwnedEntry>,
+    reach: Vec<ReachedEntry>,
+    folder_items: Vec<Result<Vec<VisibleEntry>, Refusal>>,
+    inherited: Vec<Vec<NamedShare>>,
+}
+
+/// Reads the user's lists in small pages, and checks each against the batch check's `matrix`.
+pub(super) async fn lists(
+    sharing: &Sharing<impl FullStore>,
+    caller: Caller,
+    resources: &[Resource],
+    matrix: &Matrix,
+) -> Lists {
+    let mut lists = Lists {
+        received: whole(2, |page| sharing.received_folders(caller, page)).await.unwrap(),
+        sent: whole(3, |page| sharing.sent(caller, page)).await.unwrap(),
+        top_level: Vec::new(),
+        reach: whole(3, |page| sharing.reach(admin(), caller.id, page)).await.unwrap(),
+        folder_items: Vec::new(),
+        inherited: Vec::new(),
+    };
+    lists.received.extend(whole(2, |page| sharing.received(caller, page)).await.unwrap());
+    for kind in [ResourceType::Folder, ResourceType::Document] {
+        lists
+            .top_level
+            .extend(whole(2, |page| sharing.top_level(caller, kind, page)).await.unwrap());
+    }
+    for &resource in resources {
+        let access = matrix.get(&(caller.id, resource));
+        assert_eq!(verdict(sharing.access(caller, resource).await).ok().as_ref(), access);
+        let reached = lists.reach.iter().filter(|item| item.entry.resource == resource);
+        assert_eq!(Vec::from_iter(reached.map(|item| &item.access)), Vec::from_iter(access));
+        let shared_itself =
+            access.is_some_and(|access| access.via.iter().any(|via| via.resource == resource));
+        let listed = lists.received.iter().filter(|item| item.entry.resource == resource).count();
+        assert_eq!(listed, usize::from(shared_itself));
+
+        if access.is_some_and(|access| access.permission == Permission::Owner) {
+            let mut sent = Vec::from_iter(
+                lists.sent.iter().filter(|named| named.share.resource == resource).cloned(),
+            );
+            sent.reverse();
+            assert_eq!(sharing.shares(caller, resource).await.unwrap(), sent);
+            lists.inherited.push(sharing.shares_with_inherited(caller, resource).await.unwrap());
+        }
+        if let Resource::Folder(folder) = resource {
+            let items = whole(2, |page| sharing.folder_items(caller, folder, page)).await;
+            assert_eq!(items.is_ok(), access.is_some());
+            lists.folder_items.push(items);
+        }
+    }
+    for item in lists.folder_items.iter().flatten().flatten().chain(&lists.received) {
+        let access = &matrix[&(caller.id, item.entry.resource)];
+        assert_eq!(
+            (item.permission, item.share_id),
+            (access.permission, access.direct_share(item.entry.resource))
+        );
+    }
+    lists
+}

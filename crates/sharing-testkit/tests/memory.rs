@@ -1,0 +1,3 @@
+//! The in-memory store passes its own suite.
+
+sharing_testkit::full_conformance!(sharing_testkit::MemoryStore::default());

@@ -1,0 +1,2 @@
+DROP TABLE sharing.adopted_shares, sharing.shares, sharing.resources, sharing.members,
+    sharing.groups, sharing.users;
