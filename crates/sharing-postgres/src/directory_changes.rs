@@ -80,7 +80,9 @@ pub(crate) fn call(change: &DirectoryChange, origin: Origin) -> StoreResult<Stat
         }
         EndSharesOf(owner) => sql("SELECT sharing.end_shares_of($1, $2, $3)").bind(*owner),
         _ => {
-            return Err(StoreError::failed(anyhow::anyhow!("this store is older than that change")));
+            return Err(StoreError::failed(anyhow::anyhow!(
+                "this store is older than that change"
+            )));
         }
     };
     Ok(statement.bind(origin.at).bind(origin.address.map(|address| address.to_string())))

@@ -21,6 +21,7 @@
 mod coalesce;
 mod connection;
 mod directory_changes;
+mod import;
 #[cfg(feature = "local")]
 pub mod local;
 mod maintain;
@@ -34,6 +35,7 @@ mod store;
 mod unit;
 
 pub use connection::url::DatabaseUrl;
+pub use import::{Import, ImportFault, ImportedShare};
 pub use migrate::{check_schema, migrate};
 pub use seal::Backlog;
 pub use store::{Options, PgStore, PoolStatus};

@@ -1,0 +1,132 @@
+use std::{fmt, sync::Arc, time::Duration};
+
+use actix_cors::Cors;
+use actix_web::{
+    dev::HttpServiceFactory,
+    middleware::{Condition, NormalizePath, from_fn},
+    web,
+};
+use anyhow::{Context, ensure};
+use ipnet::IpNet;
+use sharing_domain::{Sharing, ports::FullStore};
+use tokio::sync::Semaphore;
+
+use crate::{Authenticator, Observer, auth::MIN_SECRET_BYTES, envelope, feed::Feed, routes};
+
+/// The bytes of large request bodies that may be held at once.
+const BODY_BUDGET: usize = 32 << 20;
+
+/// How the routes behave.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The host's bearer keys, each at least 32 bytes. With none, `/api/host` answers 401.
+    pub host_keys: Vec<String>,
+    /// The peers whose `X-Forwarded-For` is believed.
+    pub trusted_proxies: Vec<IpNet>,
+    /// The origins, such as `https://app.example.com`, whose pages may call the API.
+    pub cors_origins: Vec<String>,
+    /// Requests at work at once; one more gets a 503. Clients that only wait do not count.
+    pub max_requests: usize,
+    /// How long a client may take to send a body.
+    pub body_timeout: Duration,
+    /// Hears of each answered request, for metrics.
+    pub observer: Option<Arc<dyn Observer>>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            host_keys: Vec::new(),
+            trusted_proxies: Vec::new(),
+            cors_origins: Vec::new(),
+            max_requests: 1024,
+            body_timeout: Duration::from_secs(10),
+            observer: None,
+        }
+    }
+}
+
+/// Leaves out the keys.
+impl fmt::Debug for Settings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Settings")
+            .field("trusted_proxies", &self.trusted_proxies)
+            .field("cors_origins", &self.cors_origins)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The routes and what they share. Make one, and clone it into each actix worker.
+#[derive(Clone)]
+pub struct Api(web::Data<State>);
+
+pub(crate) struct State {
+    pub(crate) sharing: Sharing<dyn FullStore>,
+    pub(crate) authenticator: Box<dyn Authenticator>,
+    pub(crate) settings: Settings,
+    pub(crate) feed: Arc<Feed>,
+    pub(crate) seats: Arc<Semaphore>,
+    pub(crate) body_budget: Arc<Semaphore>,
+}
+
+impl Api {
+    /// Fails if a setting is unsafe or malformed.
+    pub fn new(
+        sharing: Sharing<impl FullStore + 'static>,
+        authenticator: impl Authenticator + 'static,
+        mut settings: Settings,
+    ) -> anyhow::Result<Self> {
+        let long_enough = settings.host_keys.iter().all(|key| key.len() >= MIN_SECRET_BYTES);
+        ensure!(long_enough, "each host key must be at least {MIN_SECRET_BYTES} bytes");
+        for origin in &mut settings.cors_origins {
+            *origin = as_browsers_send(origin)?;
+        }
+        let sharing = sharing.erased();
+        Ok(Self(web::Data::new(State {
+            feed: Arc::new(Feed::new(sharing.clone())),
+            seats: Arc::new(Semaphore::new(settings.max_requests.min(Semaphore::MAX_PERMITS))),
+            body_budget: Arc::new(Semaphore::new(BODY_BUDGET)),
+            authenticator: Box::new(authenticator),
+            sharing,
+            settings,
+        })))
+    }
+
+    /// Every route, under `prefix`: `""`, or a path such as `"/sharing"`. It answers all that is
+    /// under the prefix, so register your own routes there before it.
+    pub fn scope(&self, prefix: &str) -> impl HttpServiceFactory + use<> {
+        let origins = &self.0.settings.cors_origins;
+        let cors =
+            (origins.iter().fold(Cors::default(), |cors, origin| cors.allowed_origin(origin)))
+                .allowed_methods(["GET", "POST", "PUT", "PATCH", "DELETE"])
+                .allowed_headers(["authorization", "content-type", "last-event-id", "x-request-id"])
+                .expose_headers(["retry-after", "x-request-id", "content-disposition"])
+                .max_age(3600);
+        web::scope(prefix)
+            .app_data(self.0.clone())
+            .configure(routes::register)
+            .wrap(Condition::new(!origins.is_empty(), cors))
+            .wrap(NormalizePath::trim())
+            .wrap(from_fn(envelope::wrap))
+    }
+
+    /// Ends the event streams and long polls, which would hold up a graceful shutdown.
+    pub fn close_streams(&self) {
+        self.0.feed.close();
+    }
+}
+
+impl fmt::Debug for Api {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Api").field(&self.0.settings).finish()
+    }
+}
+
+fn as_browsers_send(origin: &str) -> anyhow::Result<String> {
+    let is_origin = |url: &url::Url| url.origin().is_tuple() && url.path() == "/";
+    let url = url::Url::parse(origin).ok().filter(|url| is_origin(url) && !origin.contains('*'));
+    let url = url
+        .with_context(|| format!("{origin:?} is not an origin such as https://app.example.com"))?;
+    Ok(url.origin().ascii_serialization())
+}

@@ -1,0 +1,125 @@
+//! What every response gets: a request id, safe headers, a log line, and problem+json for errors.
+
+use std::time::{Duration, Instant};
+
+use actix_web::{
+    Error, ResponseError,
+    body::MessageBody,
+    dev::{ServiceRequest, ServiceResponse},
+    http::header::{self, HeaderName, HeaderValue},
+    middleware::Next,
+    web,
+};
+use uuid::Uuid;
+
+use crate::{api::State, problem::Problem, routes::RouteName};
+
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
+/// Hears of each answered request. Any `Fn(&Outcome)` is one.
+pub trait Observer: Send + Sync {
+    /// Called once the status is known; a streamed body may still be under way.
+    fn observe(&self, outcome: &Outcome);
+}
+
+impl<F: Fn(&Outcome) + Send + Sync> Observer for F {
+    fn observe(&self, outcome: &Outcome) {
+        self(outcome);
+    }
+}
+
+/// How a request was answered.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The route's OpenAPI operation id, or `other`.
+    pub route: &'static str,
+    /// The HTTP status.
+    pub status: u16,
+    /// The time from the request's head to the response's.
+    pub elapsed: Duration,
+}
+
+pub(crate) async fn wrap(
+    request: ServiceRequest,
+    next: Next<impl MessageBody + 'static>,
+) -> Result<ServiceResponse, Error> {
+    let started = Instant::now();
+    let id = request_id(&request)?;
+    let mut response = next.call(request).await?.map_into_boxed_body();
+
+    let failure = response.response().error();
+    let problem = failure.and_then(Error::as_error::<Problem>);
+    let (code, cause) =
+        problem.map_or((None, None), |problem| (Some(problem.code), problem.cause.clone()));
+    if code.is_none() && response.status().as_u16() >= 400 {
+        let detail = failure.map_or_else(|| "The request was refused".to_owned(), Error::to_string);
+        let problem = Problem::new(response.status(), "bad_request", detail);
+        response = response.into_response(problem.error_response());
+    }
+
+    let route = RouteName::of(response.request());
+    let outcome = Outcome { route, status: response.status().as_u16(), elapsed: started.elapsed() };
+    log(&response, &id, outcome, code, cause.as_deref());
+    let state = response.request().app_data::<web::Data<State>>();
+    if let Some(observer) = state.and_then(|state| state.settings.observer.as_ref()) {
+        observer.observe(&outcome);
+    }
+
+    let headers = response.headers_mut();
+    headers.insert(REQUEST_ID, id);
+    headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    Ok(response)
+}
+
+/// The caller's id if it is harmless, so that one id can follow a request across services.
+fn request_id(request: &ServiceRequest) -> Result<HeaderValue, Problem> {
+    let harmless = |id: &&HeaderValue| {
+        (1..=64).contains(&id.len())
+            && id
+                .as_bytes()
+                .iter()
+                .all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(byte))
+    };
+    match request.headers().get(REQUEST_ID).filter(harmless) {
+        Some(id) => Ok(id.clone()),
+        None => {
+            HeaderValue::from_str(Uuid::new_v4().simple().encode_lower(&mut Uuid::encode_buffer()))
+                .map_err(Problem::internal)
+        }
+    }
+}
+
+/// Names the route and never the URL, whose query might hold a token.
+fn log(
+    response: &ServiceResponse,
+    id: &HeaderValue,
+    outcome: Outcome,
+    code: Option<&str>,
+    cause: Option<&str>,
+) {
+    macro_rules! at {
+        ($level:ident) => {
+            tracing::$level!(
+                request_id = id.to_str().ok(),
+                method = response.request().method().as_str(),
+                route = outcome.route,
+                status = outcome.status,
+                micros = outcome.elapsed.as_micros() as u64,
+                code,
+                cause,
+                "request"
+            )
+        };
+    }
+    // These stand before every download or probe, and would drown the rest.
+    let routine =
+        matches!(outcome.route, "check_access" | "check_gate" | "check_health" | "check_readiness");
+    match outcome.status {
+        503 => at!(warn),
+        500.. => at!(error),
+        ..300 if routine => at!(debug),
+        _ => at!(info),
+    }
+}

@@ -1,0 +1,133 @@
+//! Completes what utoipa derives from the routes with what all of them have in common.
+//!
+//! A route lists its own errors by their codes, which are spelled out here.
+
+use std::sync::LazyLock;
+
+use serde_json::{Map, Value, json};
+use utoipa::{OpenApi, PartialSchema};
+
+use crate::{
+    problem::{CONTENT_TYPE, Problem},
+    routes::Table,
+};
+
+/// Every error code, with its meaning.
+const CODES: &[(&str, &str)] = &[
+    ("self_share", "Cannot share with yourself"),
+    ("unauthenticated", "Not authenticated"),
+    ("forbidden", "The caller's role does not allow this"),
+    ("access_denied", "Access denied"),
+    ("document_not_found", "Document not found"),
+    ("folder_not_found", "Folder not found"),
+    ("user_not_found", "User not found"),
+    ("group_not_found", "Group not found"),
+    ("share_not_found", "Share not found"),
+    ("not_found", "Not found"),
+    ("body_too_slow", "The body came too slowly"),
+    ("duplicate_share", "Document already shared with this user"),
+    ("too_many_shares", "A document or folder can have at most 10,000 shares"),
+    ("no_direct_share", "There is access, but no direct share to leave"),
+    ("handle_taken", "That handle is taken"),
+    ("subject_taken", "That subject is taken"),
+    ("body_too_large", "The body must be at most 64 KiB, or 4 MiB for a batch"),
+    ("unsupported_encoding", "Compressed bodies are not accepted"),
+    ("invalid_request", "A field or parameter is missing, unknown or wrong; the detail names it"),
+    ("too_many_unknown_handles", "Too many unknown handles were tried"),
+    ("internal_error", "Something failed on our side"),
+    ("unavailable", "The database is away or the service is overloaded"),
+];
+
+/// The OpenAPI 3.1 description of every route, as `GET /openapi.json` serves it.
+pub fn openapi_json() -> &'static str {
+    static DOCUMENT: LazyLock<String> = LazyLock::new(|| format!("{:#}\n", document()));
+    &DOCUMENT
+}
+
+fn document() -> Value {
+    let mut document = json!(Table::openapi());
+    document["info"] = json!({
+        "title": "sharing",
+        "version": env!("CARGO_PKG_VERSION"),
+        "description": "Document sharing: grants, \"Shared with me\", access checks and a provable audit log. \
+            What the caller may not see is the same as what does not exist.",
+    });
+    let components = &mut document["components"];
+    components["schemas"]["Problem"] = json!(Problem::schema());
+    let given =
+        |field: &str| json!({ "required": [field], "properties": { field: { "type": "string" } } });
+    components["schemas"]["NewShare"]["oneOf"] = json!([given("document_id"), given("folder_id")]);
+    components["securitySchemes"] = json!({
+        "user": { "type": "http", "scheme": "bearer", "bearerFormat": "JWT", "description": "A user's or an admin's token" },
+        "host": { "type": "http", "scheme": "bearer", "description": "The host key" },
+    });
+    let mut errors = Map::new();
+    for (path, item) in document["paths"].as_object_mut().into_iter().flatten() {
+        for operation in item.as_object_mut().into_iter().flat_map(Map::values_mut) {
+            complete(path, operation, &mut errors);
+        }
+    }
+    document["components"]["responses"] = errors.into();
+    document.sort_all_objects();
+    document
+}
+
+fn complete(path: &str, operation: &mut Value, errors: &mut Map<String, Value>) {
+    let ids = path.split('/').filter_map(|part| part.strip_prefix('{')?.strip_suffix('}'));
+    let ids = ids.map(|name| {
+        json!({ "name": name, "in": "path", "required": true, "schema": { "type": "string", "format": "uuid" } })
+    });
+    let given = operation.get("parameters").and_then(Value::as_array).cloned().unwrap_or_default();
+    let (has_query, has_body) =
+        (given.iter().any(|p| p["in"] == "query"), operation.get("requestBody").is_some());
+    let mut parameters: Vec<Value> = ids.chain(given).collect();
+    for parameter in parameters.iter_mut().filter(|parameter| parameter["name"] == "event_type") {
+        parameter["schema"]["enum"] = json!(sharing_domain::event_type::ALL);
+    }
+    operation["parameters"] = parameters.into();
+
+    let (is_api, is_host) = (path.starts_with("/api/"), path.starts_with("/api/host/"));
+    operation["security"] =
+        if is_api { json!([{ if is_host { "host" } else { "user" }: [] }]) } else { json!([]) };
+    let common = [
+        ("401", "unauthenticated", is_api),
+        ("403", "forbidden", is_api && !is_host && path != "/api/me"),
+        ("408", "body_too_slow", has_body),
+        ("413", "body_too_large", has_body),
+        ("415", "unsupported_encoding", has_body),
+        ("422", "invalid_request", has_body || has_query && !path.starts_with("/api/gate/")),
+        ("500", "internal_error", is_api),
+        ("503", "unavailable", is_api),
+    ];
+    let Some(responses) = operation["responses"].as_object_mut() else { return };
+    for (status, code, _) in common.into_iter().filter(|(.., applies)| *applies) {
+        responses.entry(status).or_insert_with(|| json!({ "description": code }));
+    }
+    for (status, response) in responses.iter_mut().filter(|(status, _)| status.as_str() >= "400") {
+        let codes: Vec<&str> =
+            response["description"].as_str().unwrap_or_default().split(' ').collect();
+        let name = codes.join("-or-");
+        errors.insert(name.clone(), error_response(status, &codes));
+        *response = json!({ "$ref": format!("#/components/responses/{name}") });
+    }
+}
+
+fn error_response(status: &str, codes: &[&str]) -> Value {
+    let known = CODES.iter().filter(|(code, _)| codes.contains(code));
+    let status_code = status.parse().unwrap_or_default();
+    let examples: Map<String, Value> = (known.clone())
+        .map(|&(code, meaning)| {
+            (code.to_owned(), json!({ "value": Problem::new(status_code, code, meaning) }))
+        })
+        .collect();
+    let description: Vec<String> =
+        known.map(|(code, meaning)| format!("`{code}`: {meaning}.")).collect();
+    let mut response = json!({
+        "description": description.join(" "),
+        "content": { CONTENT_TYPE: { "schema": { "$ref": "#/components/schemas/Problem" }, "examples": examples } },
+    });
+    if matches!(status, "429" | "503") {
+        response["headers"] = json!({ "Retry-After": { "description": "Seconds to wait", "schema": { "type": "integer" } } });
+    }
+    response
+}

@@ -1,0 +1,117 @@
+use actix_web::http::StatusCode;
+use serde::{Deserialize, Serialize};
+use sharing_domain::{self as domain, Caller, Resource, limits};
+use utoipa::{IntoParams, ToSchema};
+
+use super::{no_content, ok};
+use crate::{
+    problem::{Problem, Reply},
+    request::{AnyId, BATCH_BYTES, Bounded, Call, Host, Object},
+    wire::{Names, Permission, Via},
+};
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct AccessQuery {
+    /// Adds `via`.
+    explain: Option<bool>,
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(example = json!({"permission": "view"}))]
+struct Access {
+    #[schema(value_type = Permission)]
+    permission: domain::Permission,
+    /// With `explain`: each share that gives access, highest first. Empty for the owner.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    via: Option<Vec<Via>>,
+}
+
+/// Your permission on a document, as of now
+#[utoipa::path(get, path = "/api/documents/{id}/access", params(AccessQuery), responses(
+    (status = 200, description = "You have access", body = Access),
+    (status = 404, description = "document_not_found"),
+))]
+pub(super) async fn check_access(call: Call<Caller>) -> Reply {
+    let AccessQuery { explain } = call.query()?;
+    let access = call.sharing().access(call.who, Resource::Document(call.id())).await?;
+    let via = match explain {
+        Some(true) => Some(Names::fetch(call.sharing(), [], [&access]).await?.via(&access)),
+        _ => None,
+    };
+    ok(Access { permission: access.permission, via })
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct GateQuery {
+    /// The least that is needed. The default is `view`.
+    #[param(inline)]
+    permission: Option<Permission>,
+}
+
+/// The access check for a reverse proxy's sub-request
+#[utoipa::path(get, path = "/api/gate/{id}", params(GateQuery), responses(
+    (status = 204, description = "Let the request through"),
+    (status = 403, description = "access_denied forbidden"),
+))]
+pub(super) async fn check_gate(call: Call<Caller>) -> Reply {
+    // A proxy takes any other status for its own failure, so even a bad parameter is a 403.
+    let denied = |detail| Problem::new(StatusCode::FORBIDDEN, "access_denied", detail);
+    let GateQuery { permission } = call.query().map_err(|problem| denied(problem.detail))?;
+    let needed = permission.map(Into::into).unwrap_or_default();
+    let answers = call.sharing().check(&[(call.who.id, Resource::Document(call.id()))]).await?;
+    match answers.first() {
+        Some(Some(access)) if access.permission >= needed => no_content(),
+        _ => Err(denied("Access denied".into())),
+    }
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(example = json!({"checks": [{
+    "user_id": "00000000-0000-4000-8000-000000000002", "document_id": "00000000-0000-4000-9000-000000000001"
+}]}))]
+struct Checks {
+    #[schema(value_type = Vec<Check>, max_items = 10000)]
+    checks: Bounded<Object<Check>, { limits::CHECK_BATCH }>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Check {
+    #[schema(value_type = Uuid)]
+    user_id: AnyId,
+    #[schema(value_type = Uuid)]
+    document_id: AnyId,
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(example = json!({"results": [{"permission": "view"}, {"permission": null}]}))]
+struct CheckResults {
+    results: Vec<CheckResult>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct CheckResult {
+    /// Null for no access.
+    #[schema(value_type = Option<Permission>, required)]
+    permission: Option<domain::Permission>,
+}
+
+/// Check many users and documents, from one snapshot
+#[utoipa::path(post, path = "/api/host/checks", request_body = Checks, responses(
+    (status = 200, description = "One result for each check, in order", body = CheckResults),
+))]
+pub(super) async fn check_many(mut call: Call<Host>) -> Reply {
+    let checks = call.json::<Checks>(BATCH_BYTES).await?.checks.0.into_iter();
+    let question = |Object(check): Object<Check>| {
+        (check.user_id.into_id(), Resource::Document(check.document_id.into_id()))
+    };
+    let answers = call.sharing().check(&Vec::from_iter(checks.map(question))).await?;
+    let results = answers
+        .into_iter()
+        .map(|access| CheckResult { permission: access.map(|access| access.permission) });
+    ok(CheckResults { results: results.collect() })
+}

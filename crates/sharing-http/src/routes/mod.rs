@@ -1,0 +1,115 @@
+//! The route table. The router and the OpenAPI file are both made from it, so they cannot differ.
+
+mod access;
+mod admin;
+mod directory;
+mod events;
+mod lists;
+mod service;
+mod shares;
+
+use actix_web::{
+    FromRequest, Handler, HttpMessage, HttpRequest, HttpResponse, Responder, Route,
+    http::{Method, StatusCode, header},
+    web,
+};
+use utoipa::openapi::HttpMethod;
+
+use crate::problem::{Problem, Reply};
+
+macro_rules! table {
+    ($($module:ident: $($handler:ident)*;)*) => {
+        #[derive(utoipa::OpenApi)]
+        #[openapi(paths($($($module::$handler),*),*))]
+        pub(crate) struct Table;
+
+        fn routes() -> Vec<(String, Method, Route)> {
+            pastey::paste!(vec![$($(route::<$module::[<__path_ $handler>], _, _>(stringify!($handler), $module::$handler)),*),*])
+        }
+    };
+}
+
+// Paths are tried in this order: the hottest first, and a fixed one before a pattern that fits it.
+table! {
+    access: check_access check_gate check_many;
+    lists: list_received list_received_folders list_sent list_documents list_folders list_folder_items;
+    events: stream_changes poll_events;
+    shares: grant_share list_shares batch_shares leave_share revoke_share update_share;
+    directory: put_user get_user delete_user transfer_all end_all_shares
+        put_document get_document delete_document put_folder get_folder delete_folder
+        put_group get_group delete_group put_member get_member delete_member;
+    admin: search_audit list_holders list_reach find_names;
+    service: get_me check_health check_readiness get_openapi;
+}
+
+/// The operation id of the route that took a request.
+#[derive(Clone, Copy)]
+pub(crate) struct RouteName(&'static str);
+
+impl RouteName {
+    pub(crate) fn of(request: &HttpRequest) -> &'static str {
+        request.extensions().get::<Self>().map_or("other", |name| name.0)
+    }
+}
+
+fn route<P: utoipa::Path, F, Args>(name: &'static str, handler: F) -> (String, Method, Route)
+where
+    F: Handler<Args, Output: Responder + 'static>,
+    Args: FromRequest + 'static,
+{
+    let method = match P::methods().first() {
+        Some(HttpMethod::Post) => Method::POST,
+        Some(HttpMethod::Put) => Method::PUT,
+        Some(HttpMethod::Patch) => Method::PATCH,
+        Some(HttpMethod::Delete) => Method::DELETE,
+        _ => Method::GET,
+    };
+    // A guard runs before the extractors, so even a 401 is counted under its route.
+    let expected = method.clone();
+    let guard = actix_web::guard::fn_guard(move |context| {
+        let matches = context.head().method == expected;
+        if matches {
+            context.req_data_mut().insert(RouteName(name));
+        }
+        matches
+    });
+    (P::path(), method, web::route().guard(guard).to(handler))
+}
+
+pub(crate) fn register(config: &mut web::ServiceConfig) {
+    let mut routes = routes();
+    while let Some((path, ..)) = routes.first() {
+        let path = path.clone();
+        let (mut resource, mut allowed) = (web::resource(&path), Vec::new());
+        for (_, method, route) in routes.extract_if(.., |(other, ..)| *other == path) {
+            allowed.push(method.to_string());
+            resource = resource.route(route);
+        }
+        let allowed = allowed.join(", ");
+        config.service(
+            resource.default_service(web::to(move || std::future::ready(wrong_method(&allowed)))),
+        );
+    }
+    config.default_service(web::to(async || Reply::Err(Problem::not_found())));
+}
+
+fn wrong_method(allowed: &str) -> HttpResponse {
+    let detail = format!("This route takes {allowed}");
+    let mut response = HttpResponse::from_error(Problem::new(
+        StatusCode::METHOD_NOT_ALLOWED,
+        "method_not_allowed",
+        detail,
+    ));
+    if let Ok(allowed) = allowed.parse() {
+        response.headers_mut().insert(header::ALLOW, allowed);
+    }
+    response
+}
+
+fn ok(body: impl serde::Serialize) -> Reply {
+    Ok(HttpResponse::Ok().json(body))
+}
+
+fn no_content() -> Reply {
+    Ok(HttpResponse::NoContent().finish())
+}

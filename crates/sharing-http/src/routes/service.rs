@@ -1,0 +1,44 @@
+use actix_web::HttpResponse;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::ok;
+use crate::{
+    problem::{Problem, Reply},
+    request::{Anyone, Call, SignedIn},
+    wire::directory::User,
+};
+
+/// Who you are; for admins too
+#[utoipa::path(get, path = "/api/me", responses((status = 200, description = "The caller", body = User)))]
+pub(super) async fn get_me(call: Call<SignedIn>) -> Reply {
+    ok(User::from(call.who.user))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Health {
+    #[schema(example = "ok")]
+    status: &'static str,
+}
+
+/// The process lives
+#[utoipa::path(get, path = "/healthz", responses((status = 200, description = "Alive", body = Health)))]
+pub(super) async fn check_health() -> Reply {
+    ok(Health { status: "ok" })
+}
+
+/// The database answers
+#[utoipa::path(get, path = "/readyz", responses(
+    (status = 200, description = "Ready", body = Health),
+    (status = 503, description = "unavailable"),
+))]
+pub(super) async fn check_readiness(call: Call<Anyone>) -> Reply {
+    call.sharing().store().head().await.map_err(Problem::unavailable)?;
+    ok(Health { status: "ok" })
+}
+
+/// This description of the API
+#[utoipa::path(get, path = "/openapi.json", responses((status = 200, description = "OpenAPI 3.1", body = Object)))]
+pub(super) async fn get_openapi() -> Reply {
+    Ok(HttpResponse::Ok().content_type("application/json").body(crate::openapi_json()))
+}

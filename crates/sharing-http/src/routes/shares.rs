@@ -1,0 +1,128 @@
+use actix_web::HttpResponse;
+use serde::Deserialize;
+use sharing_domain::{Caller, Grant, Refusal, Resource, ShareId, limits};
+use utoipa::IntoParams;
+
+use super::{no_content, ok};
+use crate::{
+    problem::{Problem, Reply},
+    request::{AnyId, BATCH_BYTES, BODY_BYTES, Call, parse_json},
+    wire::shares::*,
+};
+
+/// Share a document or a folder
+#[utoipa::path(post, path = "/api/shares", request_body = NewShare, responses(
+    (status = 201, description = "The new share", body = Share),
+    (status = 400, description = "self_share"),
+    (status = 404, description = "document_not_found folder_not_found user_not_found group_not_found"),
+    (status = 409, description = "duplicate_share too_many_shares"),
+    (status = 429, description = "too_many_unknown_handles"),
+))]
+pub(super) async fn grant_share(mut call: Call<Caller>) -> Reply {
+    let grant = call.json::<NewShare>(BODY_BYTES).await?.into_grant()?;
+    let share = call.sharing().grant(call.who, &grant).await.map_err(Problem::of_grant)?;
+    Ok(HttpResponse::Created().json(Share::from(share)))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct SharesQuery {
+    /// Give this or `folder_id`.
+    #[param(value_type = Option<Uuid>, example = "00000000-0000-4000-9000-000000000001")]
+    document_id: Option<AnyId>,
+    #[param(value_type = Option<Uuid>)]
+    folder_id: Option<AnyId>,
+    /// Adds the shares of the folders above.
+    inherited: Option<bool>,
+}
+
+/// List who has a document or a folder
+#[utoipa::path(get, path = "/api/shares", params(SharesQuery), responses(
+    (status = 200, description = "All its live shares, oldest first", body = Vec<NamedShare>),
+    (status = 404, description = "document_not_found folder_not_found"),
+))]
+pub(super) async fn list_shares(call: Call<Caller>) -> Reply {
+    let query: SharesQuery = call.query()?;
+    let resource = one_resource(query.document_id, query.folder_id)?;
+    let shares = match query.inherited {
+        Some(true) => call.sharing().shares_with_inherited(call.who, resource).await?,
+        _ => call.sharing().shares(call.who, resource).await?,
+    };
+    ok(Vec::from_iter(shares.into_iter().map(NamedShare::from)))
+}
+
+/// Revoke a share
+#[utoipa::path(delete, path = "/api/shares/{id}", responses(
+    (status = 204, description = "No request that starts later sees the access"),
+    (status = 404, description = "share_not_found"),
+))]
+pub(super) async fn revoke_share(call: Call<Caller>) -> Reply {
+    call.sharing().revoke(call.who, call.id()).await?;
+    no_content()
+}
+
+/// Change a share's permission or expiry
+#[utoipa::path(patch, path = "/api/shares/{id}", request_body = SharePatch, responses(
+    (status = 200, description = "The share as it is now", body = Share),
+    (status = 404, description = "share_not_found"),
+))]
+pub(super) async fn update_share(mut call: Call<Caller>) -> Reply {
+    let patch: SharePatch = call.json(BODY_BYTES).await?;
+    ok(Share::from(call.sharing().update(call.who, call.id(), patch.into()).await?))
+}
+
+/// Leave a document or a folder that was shared with you
+#[utoipa::path(delete, path = "/api/shares/received/{id}", responses(
+    (status = 204, description = "Your direct share is gone"),
+    (status = 404, description = "document_not_found"),
+    (status = 409, description = "no_direct_share"),
+))]
+pub(super) async fn leave_share(call: Call<Caller>) -> Reply {
+    let leave = |resource| call.sharing().leave(call.who, resource);
+    match leave(Resource::Document(call.id())).await {
+        Err(absent) if absent.refusal() == Some(&Refusal::DocumentNotFound) => {
+            let left = leave(Resource::Folder(call.id())).await;
+            left.map_err(|error| {
+                if error.refusal() == Some(&Refusal::FolderNotFound) { absent } else { error }
+            })?;
+        }
+        left => left?,
+    }
+    no_content()
+}
+
+/// Grant and revoke several shares in one commit
+#[utoipa::path(post, path = "/api/shares/batch", request_body = Batch, responses(
+    (status = 200, description = "What each single call would have answered", body = BatchResults),
+))]
+pub(super) async fn batch_shares(mut call: Call<Caller>) -> Reply {
+    let batch: Batch = call.json(BATCH_BYTES).await?;
+    let (grants, revokes) =
+        (batch.grants.unwrap_or_default().0, batch.revokes.unwrap_or_default().0);
+    if grants.len() + revokes.len() > limits::SHARE_BATCH {
+        return Err(Problem::invalid("grants and revokes: at most 1,000 together"));
+    }
+    let parsed: Vec<Result<Grant, Problem>> = grants
+        .iter()
+        .map(|item| parse_json::<NewShare>(item.get().as_bytes())?.into_grant())
+        .collect();
+    let grants: Vec<Grant> = parsed.iter().flatten().cloned().collect();
+    let revokes: Vec<ShareId> = revokes.into_iter().map(AnyId::into_id).collect();
+    let outcome = call.sharing().batch(call.who, &grants, &revokes).await?;
+
+    let result = |status, share: Result<Option<Share>, Problem>| match share {
+        Ok(share) => BatchResult::Done(BatchSuccess { status, share }),
+        Err(problem) => BatchResult::Refused(problem),
+    };
+    let mut granted = outcome.grants.into_iter().map(|share| share.map_err(Problem::of_grant));
+    let grants = parsed
+        .into_iter()
+        .filter_map(|item| item.map_or_else(|bad| Some(Err(bad)), |_| granted.next()));
+    let revokes = outcome.revokes.into_iter();
+    ok(BatchResults {
+        grants: grants.map(|share| result(201, share.map(|share| Some(share.into())))).collect(),
+        revokes: revokes
+            .map(|done| result(204, done.map(|()| None).map_err(Problem::from)))
+            .collect(),
+    })
+}

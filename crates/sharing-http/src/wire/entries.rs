@@ -1,0 +1,128 @@
+use serde::Serialize;
+use sharing_domain::{self as domain, Entry, OwnedEntry, VisibleEntry};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::{Permission, Time};
+
+/// A document's metadata.
+#[derive(Serialize, ToSchema)]
+pub(crate) struct DocumentFields {
+    id: Uuid,
+    #[schema(example = "Roadmap.md")]
+    filename: String,
+    #[schema(example = "text/markdown")]
+    content_type: String,
+    #[schema(example = 2048)]
+    size_bytes: i64,
+    created_at: Time,
+}
+
+impl From<Entry> for DocumentFields {
+    fn from(entry: Entry) -> Self {
+        Self {
+            id: entry.resource.id(),
+            filename: entry.name,
+            content_type: entry.content_type.unwrap_or_default(),
+            size_bytes: entry.size_bytes.unwrap_or_default(),
+            created_at: Time(entry.created_at),
+        }
+    }
+}
+
+/// A folder's metadata.
+#[derive(Serialize, ToSchema)]
+pub(crate) struct FolderFields {
+    id: Uuid,
+    #[schema(example = "Launch")]
+    name: String,
+    /// When the folder was first put in the directory.
+    created_at: Time,
+}
+
+impl From<Entry> for FolderFields {
+    fn from(entry: Entry) -> Self {
+        Self { id: entry.resource.id(), name: entry.name, created_at: Time(entry.created_at) }
+    }
+}
+
+/// A document or a folder; `type` says which.
+#[derive(Serialize, ToSchema)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub(crate) enum ItemFields {
+    Document(DocumentFields),
+    Folder(FolderFields),
+}
+
+impl From<Entry> for ItemFields {
+    fn from(entry: Entry) -> Self {
+        match entry.resource {
+            domain::Resource::Document(_) => Self::Document(entry.into()),
+            domain::Resource::Folder(_) => Self::Folder(entry.into()),
+        }
+    }
+}
+
+/// Declares a list item for each kind of fields. They are not generic, so that each has its own
+/// name in the OpenAPI file.
+macro_rules! items {
+    (visible: $($(#[$doc:meta])* $name:ident of $fields:ident;)*) => {$(
+        $(#[$doc])*
+        #[derive(Serialize, ToSchema)]
+        pub(crate) struct $name {
+            #[serde(flatten)]
+            fields: $fields,
+            #[schema(example = "alice")]
+            owner_handle: String,
+            /// The caller's effective permission.
+            #[schema(value_type = Permission)]
+            permission: domain::Permission,
+            /// The caller's direct share, which they can leave.
+            #[schema(required)]
+            share_id: Option<Uuid>,
+        }
+
+        impl From<VisibleEntry> for $name {
+            fn from(item: VisibleEntry) -> Self {
+                Self {
+                    fields: item.entry.into(),
+                    owner_handle: item.owner_handle.into(),
+                    permission: item.permission,
+                    share_id: item.share_id.map(|id| id.0),
+                }
+            }
+        }
+    )*};
+    (owned: $($(#[$doc:meta])* $name:ident of $fields:ident;)*) => {$(
+        $(#[$doc])*
+        #[derive(Serialize, ToSchema)]
+        pub(crate) struct $name {
+            #[serde(flatten)]
+            fields: $fields,
+            /// The live shares on it, without inherited ones.
+            share_count: usize,
+        }
+
+        impl From<OwnedEntry> for $name {
+            fn from(item: OwnedEntry) -> Self {
+                Self { fields: item.entry.into(), share_count: item.share_count }
+            }
+        }
+    )*};
+}
+
+items! { visible:
+    /// A document that is shared with the caller.
+    ReceivedDocument of DocumentFields;
+    /// A folder that is shared with the caller.
+    ReceivedFolder of FolderFields;
+    /// A document or a folder inside a folder.
+    FolderItem of ItemFields;
+}
+
+items! { owned:
+    /// One of the caller's documents.
+    OwnDocument of DocumentFields;
+    /// One of the caller's folders.
+    OwnFolder of FolderFields;
+}

@@ -1,0 +1,186 @@
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::value::RawValue;
+use sharing_domain::{self as domain, Grant, Resource, ShareUpdate, limits};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::{RecipientType, SharePermission, Time};
+use crate::{
+    problem::Problem,
+    request::{AnyId, Bounded},
+};
+
+/// What to share with whom. Give `document_id` or `folder_id`.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(example = json!({"document_id": "00000000-0000-4000-9000-000000000001", "recipient_handle": "bob"}))]
+pub(crate) struct NewShare {
+    #[schema(value_type = Option<Uuid>)]
+    document_id: Option<AnyId>,
+    #[schema(value_type = Option<Uuid>)]
+    folder_id: Option<AnyId>,
+    /// Matched exactly, after Unicode NFC.
+    recipient_handle: String,
+    /// The default is `user`.
+    recipient_type: Option<RecipientType>,
+    /// The default is `view`.
+    permission: Option<SharePermission>,
+    /// A future instant.
+    expires_at: Option<Time>,
+}
+
+impl NewShare {
+    pub(crate) fn into_grant(self) -> Result<Grant, Problem> {
+        Ok(Grant::new(one_resource(self.document_id, self.folder_id)?, &self.recipient_handle)
+            .with_recipient_type(self.recipient_type.map(Into::into).unwrap_or_default())
+            .with_permission(self.permission.map(Into::into).unwrap_or_default())
+            .with_expiry(self.expires_at.map(|time| time.0)))
+    }
+}
+
+pub(crate) fn one_resource(
+    document: Option<AnyId>,
+    folder: Option<AnyId>,
+) -> Result<Resource, Problem> {
+    match (document, folder) {
+        (Some(id), None) => Ok(Resource::Document(id.into_id())),
+        (None, Some(id)) => Ok(Resource::Folder(id.into_id())),
+        (None, None) => Err(Problem::invalid("missing `document_id` (or `folder_id`)")),
+        (Some(_), Some(_)) => Err(Problem::invalid("give `document_id` or `folder_id`, not both")),
+    }
+}
+
+/// An absent field stays as it is.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(example = json!({"permission": "edit", "expires_at": null}))]
+pub(crate) struct SharePatch {
+    #[serde(default, deserialize_with = "present")]
+    #[schema(nullable = false)]
+    permission: Option<SharePermission>,
+    /// A future instant, or null to clear the expiry.
+    #[serde(default, deserialize_with = "present")]
+    #[schema(value_type = Option<Time>)]
+    expires_at: Option<Option<Time>>,
+}
+
+/// Tells a null from an absent field.
+fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    field: D,
+) -> Result<Option<T>, D::Error> {
+    T::deserialize(field).map(Some)
+}
+
+impl From<SharePatch> for ShareUpdate {
+    fn from(patch: SharePatch) -> Self {
+        let mut update = Self::default();
+        if let Some(permission) = patch.permission {
+            update = update.with_permission(permission.into());
+        }
+        if let Some(expiry) = patch.expires_at {
+            update = update.with_expiry(expiry.map(|time| time.0));
+        }
+        update
+    }
+}
+
+/// A share.
+#[derive(Serialize, ToSchema)]
+#[schema(example = json!({
+    "id": "019b3a60-7c00-7000-8000-000000000001", "document_id": "00000000-0000-4000-9000-000000000001",
+    "folder_id": null, "owner_id": "00000000-0000-4000-8000-000000000001", "recipient_type": "user",
+    "recipient_id": "00000000-0000-4000-8000-000000000002", "permission": "view",
+    "created_at": "2030-01-31T17:00:00Z", "expires_at": null
+}))]
+pub(crate) struct Share {
+    id: Uuid,
+    /// Null on a folder's share.
+    #[schema(required)]
+    document_id: Option<Uuid>,
+    /// Null on a document's share.
+    #[schema(required)]
+    folder_id: Option<Uuid>,
+    owner_id: Uuid,
+    #[schema(value_type = RecipientType)]
+    recipient_type: domain::RecipientType,
+    recipient_id: Uuid,
+    #[schema(value_type = SharePermission)]
+    permission: domain::Permission,
+    created_at: Time,
+    #[schema(required)]
+    expires_at: Option<Time>,
+}
+
+impl From<domain::Share> for Share {
+    fn from(share: domain::Share) -> Self {
+        Self {
+            id: share.id.0,
+            document_id: share.resource.document().map(|id| id.0),
+            folder_id: share.resource.folder().map(|id| id.0),
+            owner_id: share.owner_id.0,
+            recipient_type: share.recipient.kind(),
+            recipient_id: share.recipient.id(),
+            permission: share.permission,
+            created_at: Time(share.created_at),
+            expires_at: share.expires_at.map(Time),
+        }
+    }
+}
+
+/// A share, with the names that its owner knows it by.
+#[derive(Serialize, ToSchema)]
+pub(crate) struct NamedShare {
+    #[serde(flatten)]
+    share: Share,
+    #[schema(example = "bob")]
+    recipient_handle: String,
+    /// The name of the document or folder that the share is on.
+    #[schema(example = "Roadmap.md")]
+    resource_name: String,
+}
+
+impl From<domain::NamedShare> for NamedShare {
+    fn from(named: domain::NamedShare) -> Self {
+        let (recipient_handle, resource_name) =
+            (named.recipient_handle.into(), named.resource_name);
+        Self { share: named.share.into(), recipient_handle, resource_name }
+    }
+}
+
+/// Up to 1,000 items in all. The grants run first.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(example = json!({"grants": [{"document_id": "00000000-0000-4000-9000-000000000001", "recipient_handle": "carol"}]}))]
+pub(crate) struct Batch {
+    /// Each is read on its own, so a malformed one is a 422 in its own result.
+    #[schema(value_type = Option<Vec<NewShare>>, max_items = 1000)]
+    pub(crate) grants: Option<Bounded<Box<RawValue>, { limits::SHARE_BATCH }>>,
+    #[schema(value_type = Option<Vec<Uuid>>, max_items = 1000)]
+    pub(crate) revokes: Option<Bounded<AnyId, { limits::SHARE_BATCH }>>,
+}
+
+/// One result for each item, in order.
+#[derive(Serialize, ToSchema)]
+#[schema(example = json!({"grants": [{"status": 404, "title": "Not Found", "code": "user_not_found", "detail": "User not found"}], "revokes": [{"status": 204}]}))]
+pub(crate) struct BatchResults {
+    pub(crate) grants: Vec<BatchResult>,
+    pub(crate) revokes: Vec<BatchResult>,
+}
+
+/// What the single call would have answered.
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+pub(crate) enum BatchResult {
+    Refused(Problem),
+    Done(BatchSuccess),
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct BatchSuccess {
+    /// 201 for a grant, 204 for a revoke.
+    pub(crate) status: u16,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub(crate) share: Option<Share>,
+}

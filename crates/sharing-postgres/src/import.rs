@@ -1,0 +1,209 @@
+//! Many changes in one transaction, through the same rules as the API.
+
+use std::{sync::Arc, time::Duration};
+
+use sharing_domain::{
+    Applied, DirectoryChange, Event, Grant, Origin, Refusal, ResourceType, Share, ShareId,
+    StoreResult, Timestamp, UserId, event_type,
+    ports::{AuditSink, ShareRepository, UnitOfWork},
+    rules,
+};
+use uuid::Uuid;
+
+use crate::{
+    Options, PgStore,
+    connection::pool::Pool,
+    directory_changes::{call, only, read_outcome},
+    statement::sql,
+    unit::Unit,
+};
+
+/// Past this, an import has surely hung. It may wait for a slow file, or lock out a busy row.
+const PATIENCE: Duration = Duration::from_secs(3600);
+
+/// An open import. A refused item changes nothing, and the import can go on to find more.
+/// Dropping it without a commit undoes everything.
+pub struct Import {
+    unit: Unit,
+    origin: Origin,
+    has_key_table: bool,
+}
+
+/// A share from another system. Its owner is the resource's.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ImportedShare {
+    /// What to share, with whom and on which terms.
+    pub grant: Grant,
+    /// The recipient, when the grant has no handle. With a handle, the two must agree.
+    pub recipient_id: Option<Uuid>,
+    /// The id to keep. An id that was imported before is skipped, so a revoked share stays revoked.
+    pub id: Option<ShareId>,
+    /// The time to keep.
+    pub created_at: Option<Timestamp>,
+    /// If given, it must be the resource's owner.
+    pub owner_id: Option<UserId>,
+}
+
+impl From<Grant> for ImportedShare {
+    fn from(grant: Grant) -> Self {
+        Self { grant, recipient_id: None, id: None, created_at: None, owner_id: None }
+    }
+}
+
+/// Why an item was refused.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ImportFault {
+    /// The API would refuse it too.
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+    /// Another share has the id.
+    #[error("another share has this id")]
+    IdTaken,
+    /// The stated owner is not the resource's.
+    #[error("this is not the owner of what is shared")]
+    WrongOwner,
+    /// The handle and the id name different recipients.
+    #[error("this is not the id of the recipient with that handle")]
+    WrongRecipient,
+}
+
+impl PgStore {
+    /// Begins an import, on a connection of its own. Its events all have the time `now`.
+    pub async fn begin_import(&self, now: Timestamp) -> StoreResult<Import> {
+        let options = Options {
+            statement_timeout: PATIENCE,
+            lock_timeout: PATIENCE,
+            idle_transaction_timeout: PATIENCE,
+            ..Options::default()
+        };
+        let lease = Pool::new(Arc::clone(&self.url), &options)?.lease().await?;
+        Ok(Import {
+            unit: Unit::new(lease),
+            origin: Origin::new(now, None, None),
+            has_key_table: false,
+        })
+    }
+}
+
+impl Import {
+    /// Makes a directory change.
+    pub async fn apply(
+        &mut self,
+        change: &DirectoryChange,
+    ) -> StoreResult<Result<Applied, ImportFault>> {
+        if let Err(refusal) = change.validate() {
+            return Ok(Err(refusal.into()));
+        }
+        let outcome = only(self.unit.rows(call(change, self.origin)?, read_outcome).await?)?;
+        Ok(outcome.map_err(|fault| fault.refusal(change).into()))
+    }
+
+    /// Makes a share, unless the very same one exists.
+    pub async fn share(
+        &mut self,
+        given: &ImportedShare,
+    ) -> StoreResult<Result<Applied, ImportFault>> {
+        let (mut imported_before, mut id_in_use) = (false, false);
+        if let Some(id) = given.id {
+            let query = sql("SELECT EXISTS (SELECT FROM sharing.adopted_shares WHERE id = $1),
+                                    EXISTS (SELECT FROM sharing.shares WHERE id = $1)");
+            (imported_before, id_in_use) =
+                only(self.unit.rows(query.bind(id), |row| Ok((row.take()?, row.take()?))).await?)?;
+        }
+        if imported_before {
+            return Ok(Ok(Applied::Unchanged));
+        }
+        let now = self.origin.at;
+        let facts = self.unit.lock_facts(&given.grant, given.recipient_id, now).await?;
+        let share = match judge(given, facts.as_ref(), now) {
+            Ok(None) => return Ok(Ok(Applied::Unchanged)),
+            Ok(Some(_)) if id_in_use => return Ok(Err(ImportFault::IdTaken)),
+            Ok(Some(share)) => share,
+            Err(fault) => return Ok(Err(fault)),
+        };
+        if let Some(expired) = facts.and_then(|facts| facts.existing) {
+            self.unit.remove(expired.id).await?;
+            self.unit.record(&Event::share_expired(&expired, now)).await?;
+        }
+        if given.id.is_some() {
+            let remember = sql("INSERT INTO sharing.adopted_shares VALUES ($1)");
+            self.unit.rows(remember.bind(share.id), |_| Ok(())).await?;
+        }
+        let event = Event::about_share(event_type::SHARE_GRANTED, &share, self.origin);
+        self.unit.add(&share).await?;
+        self.unit
+            .record(
+                &event.with("adopted", true).with("created_at", share.created_at.to_canonical()),
+            )
+            .await?;
+        Ok(Ok(Applied::Created))
+    }
+
+    /// Notes that `line` has the id `key`, and gives the first line that had it. The notes are kept
+    /// in the database, so a file of any length takes no memory.
+    pub async fn first_line_with(&mut self, key: Uuid, line: usize) -> StoreResult<usize> {
+        if !std::mem::replace(&mut self.has_key_table, true) {
+            let create = sql(
+                "CREATE TEMPORARY TABLE import_keys (key uuid PRIMARY KEY, line bigint) ON COMMIT DROP",
+            );
+            self.unit.rows(create, |_| Ok(())).await?;
+        }
+        let query = sql("
+            WITH noted AS (INSERT INTO pg_temp.import_keys VALUES ($1, $2) ON CONFLICT DO NOTHING)
+            SELECT coalesce((SELECT line FROM pg_temp.import_keys WHERE key = $1), $2)");
+        only(self.unit.rows(query.bind(key).bind(line), |row| row.take()).await?)
+    }
+
+    /// Stores everything.
+    pub async fn commit(self) -> StoreResult<()> {
+        Box::new(self.unit).commit().await
+    }
+}
+
+impl std::fmt::Debug for Import {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Import").finish_non_exhaustive()
+    }
+}
+
+/// The share to make; `None` if it exists as it is.
+fn judge(
+    given: &ImportedShare,
+    facts: Option<&rules::GrantFacts>,
+    now: Timestamp,
+) -> Result<Option<Share>, ImportFault> {
+    let grant = &given.grant;
+    let facts = facts.ok_or(match grant.resource.kind() {
+        ResourceType::Document => Refusal::DocumentNotFound,
+        ResourceType::Folder => Refusal::FolderNotFound,
+    })?;
+    if given.owner_id.is_some_and(|owner| owner != facts.owner_id) {
+        return Err(ImportFault::WrongOwner);
+    }
+    let found = facts.candidate.map(|candidate| candidate.recipient.id());
+    if given.recipient_id.zip(found).is_some_and(|(given, found)| given != found) {
+        return Err(ImportFault::WrongRecipient);
+    }
+    let same = |share: &Share| {
+        (share.permission, share.expires_at) == (grant.permission, grant.expires_at)
+            && given.id.is_none_or(|id| id == share.id)
+    };
+    if facts.existing.as_ref().is_some_and(same) {
+        return Ok(None);
+    }
+    rules::require_valid_terms(Some(grant.permission), grant.expires_at, now)?;
+    let recipient = rules::admit_recipient(grant.recipient_type, facts, now)?;
+    let (id, created_at) =
+        (given.id.unwrap_or_else(|| Uuid::now_v7().into()), given.created_at.unwrap_or(now));
+    Ok(Some(Share::new(
+        id,
+        grant.resource,
+        facts.owner_id,
+        recipient,
+        grant.permission,
+        created_at,
+        grant.expires_at,
+    )))
+}

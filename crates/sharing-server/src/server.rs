@@ -1,0 +1,121 @@
+//! Runs the routes, the sealer and the metrics until a signal says stop.
+
+use std::{
+    net::{SocketAddr, TcpListener, ToSocketAddrs},
+    sync::Arc,
+    time::Duration,
+};
+
+use actix_web::{App, HttpServer, web};
+use anyhow::Context;
+use sharing_http::Api;
+use sharing_postgres::PgStore;
+use socket2::{Domain, Socket, Type};
+use tokio::signal::unix::{SignalKind, signal};
+
+use crate::{
+    metrics::Metrics,
+    settings::{Service, set},
+    use_cases,
+};
+
+/// How long requests under way may take to finish.
+const SHUTDOWN_SECONDS: u64 = 20;
+const MAX_DEFAULT_WORKERS: usize = 8;
+
+/// A server that has its address and sound settings, and answers nothing yet.
+pub(crate) struct Server {
+    api: Api,
+    store: PgStore,
+    listener: TcpListener,
+    metrics: Option<(TcpListener, Arc<Metrics>)>,
+    workers: usize,
+    client_timeout: Duration,
+}
+
+pub(crate) fn resolve(address: &str) -> anyhow::Result<SocketAddr> {
+    let found = address.to_socket_addrs().ok().and_then(|mut found| found.next());
+    found.with_context(|| {
+        format!("{address:?} is not an address to listen on, such as 127.0.0.1:8080")
+    })
+}
+
+fn listen(address: &str, client_timeout: Duration) -> anyhow::Result<TcpListener> {
+    let address = resolve(address)?;
+    let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
+    socket.set_reuse_address(true)?;
+    // Connections inherit this. It drops a client that stops reading, which actix never does.
+    #[cfg(target_os = "linux")]
+    socket.set_tcp_user_timeout(Some(client_timeout))?;
+    socket
+        .bind(&address.into())
+        .with_context(|| format!("cannot listen on {address}; choose another with --listen"))?;
+    socket.listen(2048)?;
+    Ok(socket.into())
+}
+
+impl Server {
+    pub(crate) fn bind(settings: &Service, store: &PgStore) -> anyhow::Result<Self> {
+        let limits = &settings.limits;
+        let metrics =
+            set(&settings.metrics_listen).map(|address| listen(address, limits.client_timeout));
+        let metrics =
+            metrics.transpose()?.map(|listener| (listener, Arc::new(Metrics::new(store))));
+        let mut routes = settings.routes()?;
+        routes.observer = metrics.as_ref().map(|(_, metrics)| metrics.clone() as _);
+        let sharing = use_cases(store).with_guess_limit(limits.unknown_handle_limit.get());
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        Ok(Self {
+            api: Api::new(sharing, settings.tokens()?, routes)?,
+            store: store.clone(),
+            listener: listen(&settings.listen, limits.client_timeout)?,
+            metrics,
+            workers: limits.workers.map_or(cores.min(MAX_DEFAULT_WORKERS), usize::from),
+            client_timeout: limits.client_timeout,
+        })
+    }
+
+    pub(crate) fn address(&self) -> anyhow::Result<SocketAddr> {
+        Ok(self.listener.local_addr()?)
+    }
+
+    /// Serves, with `more_routes` before the API's. `announce` runs once a signal would be heard.
+    pub(crate) async fn run(
+        self,
+        more_routes: impl Fn(&mut web::ServiceConfig) + Clone + Send + 'static,
+        announce: impl FnOnce(),
+    ) -> anyhow::Result<()> {
+        let (mut interrupt, mut terminate) =
+            (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+        let (address, api) = (self.address()?, self.api.clone());
+        let stop = async move {
+            tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {} }
+            tracing::info!("stopping");
+            api.close_streams();
+        };
+        let app = move || App::new().configure(more_routes.clone()).service(self.api.scope(""));
+        let server = HttpServer::new(app)
+            .workers(self.workers)
+            .tcp_nodelay(true)
+            .client_request_timeout(self.client_timeout)
+            .shutdown_signal(stop)
+            .shutdown_timeout(SHUTDOWN_SECONDS)
+            .listen(self.listener)?
+            .run();
+
+        let mut metrics_address = None;
+        if let Some((listener, metrics)) = self.metrics {
+            metrics_address = Some(listener.local_addr()?.to_string());
+            actix_web::rt::spawn(metrics.serve(listener)?);
+        }
+        tracing::info!(%address, metrics_address, "listening");
+        announce();
+        tokio::select! {
+            stopped = server => stopped?,
+            Err(error) = self.store.maintain() => return Err(error.into()),
+        }
+        // The last requests' events need not wait for another instance.
+        let _ = tokio::time::timeout(Duration::from_secs(2), self.store.seal()).await;
+        Ok(())
+    }
+}
