@@ -54,6 +54,8 @@ fn document() -> Value {
     });
     let components = &mut document["components"];
     components["schemas"]["Problem"] = json!(Problem::schema());
+    components["schemas"]["EventType"] =
+        json!({ "type": "string", "enum": sharing_domain::event_type::ALL });
     let given =
         |field: &str| json!({ "required": [field], "properties": { field: { "type": "string" } } });
     components["schemas"]["NewShare"]["oneOf"] = json!([given("document_id"), given("folder_id")]);
@@ -74,7 +76,7 @@ fn document() -> Value {
 
 fn complete(path: &str, operation: &mut Value, errors: &mut Map<String, Value>) {
     let ids = path.split('/').filter_map(|part| part.strip_prefix('{')?.strip_suffix('}'));
-    let ids = ids.map(|name| {
+    let ids = ids.filter(|name| name.ends_with("id")).map(|name| {
         json!({ "name": name, "in": "path", "required": true, "schema": { "type": "string", "format": "uuid" } })
     });
     let given = operation.get("parameters").and_then(Value::as_array).cloned().unwrap_or_default();
@@ -82,7 +84,7 @@ fn complete(path: &str, operation: &mut Value, errors: &mut Map<String, Value>) 
         (given.iter().any(|p| p["in"] == "query"), operation.get("requestBody").is_some());
     let mut parameters: Vec<Value> = ids.chain(given).collect();
     for parameter in parameters.iter_mut().filter(|parameter| parameter["name"] == "event_type") {
-        parameter["schema"]["enum"] = json!(sharing_domain::event_type::ALL);
+        parameter["schema"] = json!({ "$ref": "#/components/schemas/EventType" });
     }
     operation["parameters"] = parameters.into();
 

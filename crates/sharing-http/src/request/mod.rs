@@ -52,11 +52,12 @@ impl<Who> Call<Who> {
         Uuid::try_parse(self.request.match_info().query(name)).ok().map(T::from)
     }
 
-    /// Gives up the seat while the request only waits.
+    /// Gives up the seat while the request only waits. Many wake at once, so they queue for one.
     pub(crate) async fn waiting<T>(&mut self, wait: impl Future<Output = T>) -> Result<T, Problem> {
         self.seat = None;
         let value = wait.await;
-        self.seat = Some(take_seat(&self.state)?);
+        self.seat =
+            Some(self.state.seats.clone().acquire_owned().await.map_err(Problem::unavailable)?);
         Ok(value)
     }
 }

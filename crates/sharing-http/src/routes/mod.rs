@@ -5,6 +5,7 @@ mod admin;
 mod directory;
 mod events;
 mod lists;
+mod pages;
 mod service;
 mod shares;
 
@@ -40,6 +41,7 @@ table! {
         put_group get_group delete_group put_member get_member delete_member;
     admin: search_audit list_holders list_reach find_names;
     service: get_me check_health check_readiness get_openapi;
+    pages: get_ui_file get_admin_console;
 }
 
 /// The operation id of the route that took a request.

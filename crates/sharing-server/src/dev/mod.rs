@@ -2,20 +2,19 @@
 
 mod data;
 pub(crate) mod folder;
+mod host;
 
 use std::{net::SocketAddr, time::Duration};
 
+use actix_web::web;
 use anyhow::ensure;
 use clap::Args;
-use sharing_domain::ports::DirectoryReader;
-use sharing_http::Tokens;
 use sharing_postgres::{
-    PgStore,
     local::{LocalServer, Programs},
     migrate,
 };
 
-use self::folder::DataFolder;
+use self::{folder::DataFolder, host::DemoHost};
 use crate::{
     server::{Server, resolve},
     settings::{Service, set},
@@ -72,9 +71,12 @@ impl Dev {
             None => format!("{url} (from DATABASE_URL)"),
         };
         let host_key = settings.host_keys().next().unwrap_or_default();
-        let welcome =
-            welcome(server.address()?, &place, host_key, &settings.tokens()?, &store).await?;
-        server.run(|_| {}, || print!("{welcome}")).await
+        let host = web::Data::new(DemoHost {
+            sharing: crate::use_cases(&store),
+            tokens: settings.tokens()?,
+        });
+        let welcome = welcome(server.address()?, &place, host_key, &host).await?;
+        server.run(move |config| host::routes(config, &host), || print!("{welcome}")).await
     }
 }
 
@@ -83,18 +85,12 @@ async fn welcome(
     address: SocketAddr,
     data: &str,
     host_key: &str,
-    tokens: &Tokens,
-    store: &PgStore,
+    host: &DemoHost,
 ) -> anyhow::Result<String> {
     let mut variables = String::new();
-    for (handle, id) in data::USERS {
-        if let Some(user) = store.user(id).await? {
-            variables += &format!(
-                "  {}={}\n",
-                handle.to_uppercase(),
-                tokens.issue(&user.subject, TOKEN_LIFETIME)?
-            );
-        }
+    for (name, user) in host.sign_ins().await? {
+        variables +=
+            &format!("  {}={}\n", name.to_uppercase(), user["token"].as_str().unwrap_or_default());
     }
     let (host_key, document) = (host_key.replace('\'', r"'\''"), data::FILES[0].id);
     let tour = if variables.is_empty() {

@@ -1,0 +1,60 @@
+//! The web components and the admin console, embedded in the binary.
+
+use actix_web::{HttpRequest, HttpResponse, http::header};
+
+use crate::problem::{Problem, Reply};
+
+/// Lets a page use this service's own scripts, styles and API, and nothing else.
+const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
+    img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
+    require-trusted-types-for 'script'";
+
+macro_rules! files {
+    ($($name:literal)*) => { &[$(($name, include_str!(concat!("../../ui/", $name)))),*] };
+}
+
+const FILES: &[(&str, &str)] = files! {
+    "sharing.js" "client.js" "dom.js" "element.js" "entry-browser.js" "format.js" "handles.js"
+    "share-dialog.js" "share-form.js" "share-people.js" "shared-with-me.js" "styles.js" "types.js"
+    "admin.js" "admin-reports.js" "admin-view.js" "page.css" "icon.svg"
+};
+
+/// The web components
+///
+/// `/ui/sharing.js` is the one to load. The other files are its parts, and may change.
+#[utoipa::path(get, path = "/ui/{file}", params(("file" = String, Path, example = "sharing.js")), responses(
+    (status = 200, description = "The file",
+        content((String = "text/javascript"), (String = "text/css"), (String = "image/svg+xml"))),
+    (status = 404, description = "not_found"),
+))]
+pub(super) async fn get_ui_file(request: HttpRequest) -> Reply {
+    let wanted = request.match_info().query("file");
+    let (name, text) =
+        FILES.iter().find(|(name, _)| *name == wanted).ok_or_else(Problem::not_found)?;
+    let content_type = match name.rsplit('.').next() {
+        Some("css") => "text/css; charset=utf-8",
+        Some("svg") => "image/svg+xml",
+        _ => "text/javascript; charset=utf-8",
+    };
+    // A module from another origin loads only with this. The files are public.
+    Ok(HttpResponse::Ok()
+        .content_type(content_type)
+        .insert_header((header::ACCESS_CONTROL_ALLOW_ORIGIN, "*"))
+        .body(*text))
+}
+
+/// The admin console
+#[utoipa::path(get, path = "/admin", responses(
+    (status = 200, description = "A page that asks for an admin's token", content_type = "text/html", body = String),
+))]
+pub(super) async fn get_admin_console(request: HttpRequest) -> Reply {
+    let plain = |prefix: &&str| {
+        prefix.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/-_.~".contains(&byte))
+    };
+    let prefix =
+        request.path().strip_suffix("/admin").filter(plain).ok_or_else(Problem::not_found)?;
+    Ok(HttpResponse::Ok()
+        .content_type("text/html; charset=utf-8")
+        .insert_header((header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY))
+        .body(include_str!("../../ui/admin.html").replace("{prefix}", prefix)))
+}

@@ -1,0 +1,90 @@
+// A constructed sheet needs no `unsafe-inline` and no request, so it works under any page's policy.
+
+export const styles = new CSSStyleSheet();
+
+styles.replaceSync(`
+:host, :root {
+  --accent: var(--sharing-accent, light-dark(#2456c9, #93b4ff));
+  --on-accent: var(--sharing-on-accent, light-dark(#fff, #0e1830));
+  --surface: var(--sharing-surface, light-dark(#fff, #1b1e25));
+  --text: var(--sharing-text, light-dark(#1b2130, #e8eaf0));
+  --muted: var(--sharing-muted, light-dark(#596275, #a3abbb));
+  --border: var(--sharing-border, light-dark(#e1e4eb, #323743));
+  --danger: var(--sharing-danger, light-dark(#b3261e, #ffa69e));
+  --radius: var(--sharing-radius, 10px);
+  --tint: color-mix(in srgb, var(--text) 5%, transparent);
+  --outline: color-mix(in srgb, var(--muted) 45%, var(--border));
+}
+:host, body { color: var(--text); font: var(--sharing-font, 15px/1.45 system-ui, sans-serif); }
+:host { display: block; }
+:host([hidden]), [hidden] { display: none !important; }
+*, ::before, ::after { box-sizing: border-box; }
+h1, h2, h3, p, ul, ol { margin: 0; padding: 0; }
+ul, ol { list-style: none; }
+svg { width: 20px; height: 20px; flex: none; fill: none; stroke: currentColor; stroke-width: 1.6; stroke-linecap: round; stroke-linejoin: round; }
+:focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
+[tabindex="-1"]:focus-visible { outline: none; }
+.unseen { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); }
+
+button, input, select { min-height: 36px; max-width: 100%; padding: 0 12px; border: 1px solid var(--outline); border-radius: calc(var(--radius) * .8); background: var(--surface); color: inherit; font: inherit; }
+select { padding: 0 6px; }
+input::placeholder { color: var(--muted); }
+button { display: inline-flex; align-items: center; justify-content: center; gap: 6px; font-weight: 500; cursor: pointer; white-space: nowrap; }
+button:hover { background: var(--tint); }
+button[aria-disabled="true"] { cursor: progress; }
+button.primary { padding: 0 18px; border-color: transparent; background: var(--accent); color: var(--on-accent); }
+button.primary:hover { background: color-mix(in srgb, var(--accent) 88%, var(--text)); }
+button.quiet { border-color: transparent; background: none; color: var(--muted); }
+button.quiet:hover { background: var(--tint); color: var(--text); }
+button.square { width: 36px; padding: 0; }
+button.danger { border-color: currentColor; color: var(--danger); }
+button.link { display: inline; min-height: 24px; padding: 0; border: 0; background: none; text-align: start; white-space: normal; }
+button.link:hover { color: var(--accent); text-decoration: underline; }
+.field { display: grid; gap: 4px; min-width: 0; flex: 1 1 110px; }
+.field > span { color: var(--muted); font-size: .87em; }
+.field > input, .field > select { width: 100%; min-width: 0; }
+.field:has([type="datetime-local"]) { flex: 1 1 210px; }
+.field.wide { flex: 4 1 170px; }
+.field:has(> select) { flex-basis: 100px; }
+.fields { display: flex; flex-wrap: wrap; align-items: end; gap: 10px; }
+.error { color: var(--danger); font-size: .93em; overflow-wrap: anywhere; }
+
+.card { border: 1px solid var(--border); border-radius: var(--radius); background: var(--surface); }
+.row { display: flex; flex-wrap: wrap; align-items: center; gap: 6px 12px; padding: 10px 16px; }
+.card .row + .row { border-top: 1px solid var(--border); }
+.badge { display: grid; place-items: center; width: 36px; height: 36px; border-radius: calc(var(--radius) * .8); background: var(--tint); color: var(--muted); }
+.badge.folder, .badge.group { background: color-mix(in srgb, var(--accent) 12%, transparent); color: var(--accent); }
+.badge.user, .badge.group { border-radius: 50%; }
+.text { flex: 1 1 110px; min-width: 0; overflow-wrap: anywhere; }
+.title { font-weight: 500; }
+.note { color: var(--muted); font-size: .87em; }
+.controls { display: flex; align-items: center; gap: 4px; margin-inline-start: auto; }
+.row > .error, .row > form { flex-basis: 100%; padding-inline-start: 48px; }
+.more { display: flex; justify-content: center; padding: 10px; }
+.banner { padding: 8px 16px; border-bottom: 1px solid var(--border); background: var(--tint); font-size: .93em; }
+.banner:empty { padding: 0; border: 0; }
+.crumbs { display: flex; flex-wrap: wrap; align-items: center; padding: 10px 16px; border-bottom: 1px solid var(--border); overflow-wrap: anywhere; }
+.crumbs li + li::before { content: "/"; margin: 0 8px; color: var(--muted); }
+.crumbs button { color: var(--muted); }
+.placeholder { display: grid; justify-items: center; gap: 6px; padding: 36px 20px; color: var(--muted); text-align: center; }
+.placeholder svg { width: 32px; height: 32px; stroke-width: 1.2; }
+.placeholder strong { color: var(--text); font-weight: 500; }
+.placeholder button { margin-top: 6px; color: var(--text); }
+.loading { display: grid; gap: 14px; padding: 16px; }
+.loading i { height: 36px; border-radius: 8px; background: var(--tint); }
+@media (prefers-reduced-motion: no-preference) { .loading i { animation: pulse .9s infinite alternate; } }
+@keyframes pulse { to { opacity: .35; } }
+
+dialog { width: min(580px, 100vw - 24px); max-width: none; max-height: min(760px, 100dvh - 24px); padding: 0; border: 1px solid var(--border); border-radius: calc(var(--radius) * 1.4); background: var(--surface); color: inherit; box-shadow: 0 24px 64px #0004; }
+dialog::backdrop { background: #0b0f1a80; }
+dialog > .head { display: flex; align-items: start; gap: 12px; padding: 18px 14px 10px 20px; }
+dialog h2 { flex: 1; min-width: 0; padding-top: 4px; font-size: 1.2em; font-weight: 600; overflow-wrap: anywhere; }
+dialog h3 { padding: 14px 20px 4px; border-top: 1px solid var(--border); color: var(--muted); font-size: .87em; font-weight: 500; }
+dialog > form { display: grid; gap: 10px; padding: 0 20px 18px; }
+dialog .row { padding: 8px 14px 8px 20px; }
+.people { padding-bottom: 12px; }
+.people .controls > .note { padding-inline-end: 8px; }
+@media (max-width: 480px) { .people .controls { flex-basis: 100%; padding-inline-start: 48px; } }
+.refusals:empty { display: none; }
+.refusals bdi { font-weight: 600; }
+`);

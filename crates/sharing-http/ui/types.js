@@ -1,0 +1,72 @@
+// The API's shapes. A type test holds them to the OpenAPI file.
+
+/** @typedef {"view" | "comment" | "edit"} SharePermission */
+/** @typedef {SharePermission | "owner"} Permission */
+/** @typedef {"user" | "group"} RecipientType */
+/** @typedef {{ document_id: string } | { folder_id: string }} Target */
+
+/**
+ * Gives the user's token. `refresh` is true when the last one was just refused.
+ * @typedef {(options: { refresh: boolean }) => string | Promise<string>} TokenSource
+ */
+
+/** @typedef {{ permission?: SharePermission, expires_at?: string | null }} Terms */
+/** @typedef {Target & Terms & { recipient_handle: string, recipient_type?: RecipientType }} NewShare */
+
+/**
+ * @typedef {object} Share
+ * @property {string} id
+ * @property {string | null} document_id
+ * @property {string | null} folder_id
+ * @property {string} owner_id
+ * @property {RecipientType} recipient_type
+ * @property {string} recipient_id
+ * @property {SharePermission} permission
+ * @property {string} created_at
+ * @property {string | null} expires_at
+ */
+
+/** @typedef {Share & { recipient_handle: string, resource_name: string }} NamedShare */
+/** @typedef {{ status: number, share?: Share, code?: string, detail?: string, hint?: string }} BatchResult */
+
+/** @typedef {{ id: string, filename: string, content_type: string, size_bytes: number, created_at: string }} DocumentFields */
+/** @typedef {{ id: string, name: string, created_at: string }} FolderFields */
+/** @typedef {{ owner_handle: string, permission: Permission, share_id: string | null }} Visible */
+/** @typedef {{ share_count: number }} Owned */
+/** @typedef {(DocumentFields | FolderFields) & Partial<Visible & Owned>} Entry */
+
+/**
+ * @template T
+ * @typedef {{ items: T[], next_cursor: string | null }} Page
+ */
+
+/** @typedef {{ limit?: number, cursor?: string | null }} PageQuery */
+
+/**
+ * @typedef {object} Via
+ * @property {string} share_id
+ * @property {SharePermission} permission
+ * @property {string | null} expires_at
+ * @property {string | null} group_id
+ * @property {string | null} group_handle
+ * @property {string | null} folder_id
+ * @property {string | null} folder_name
+ */
+
+/** @typedef {{ id: string, handle: string, role: "user" | "admin" }} Me */
+/** @typedef {{ user_id: string, handle: string | null, permission: Permission, via: Via[] }} Holder */
+/** @typedef {(DocumentFields | FolderFields) & { owner_handle: string, permission: Permission, via: Via[] }} Reached */
+/** @typedef {{ id: string, type: "user" | "group" | "document" | "folder", name: string }} Name */
+
+/**
+ * @typedef {object} AuditEvent
+ * @property {number} position
+ * @property {string} event_type
+ * @property {string} occurred_at
+ * @property {string | null} actor_id
+ * @property {string} resource_id
+ * @property {string | null} ip_address
+ * @property {Record<string, unknown>} metadata
+ */
+
+export {};

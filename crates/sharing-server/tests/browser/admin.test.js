@@ -1,0 +1,71 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { after, test } from "node:test";
+import {
+  ADMIN,
+  ALICE,
+  BOB,
+  ROADMAP,
+  assertAccessible,
+  launch,
+  openPage,
+  startDev,
+  token,
+} from "./support.js";
+
+const browser = await launch();
+after(() => browser.close());
+
+test("an admin signs in, searches, asks who and why, and downloads", async (t) => {
+  const dev = await startDev(t);
+  const handle = "<b>bob</b>";
+  await dev.call("host", "PUT", `/api/host/users/${BOB}`, { handle });
+  const share = await dev.grant(ROADMAP, handle);
+  // The date control counts in seconds.
+  await new Promise((resolve) => setTimeout(resolve, 1100));
+  await dev.call(ALICE, "DELETE", `/api/shares/${share.id}`);
+
+  const page = await openPage(t, browser, `${dev.url}/admin/`, { timezoneId: "UTC" });
+  const submit = async (label, value) => {
+    await page.getByLabel(label).fill(value);
+    await page.getByLabel(label).press("Enter");
+  };
+  await submit("Token", token(ALICE));
+  await page.getByText("not an administrator’s").waitFor();
+  await assertAccessible(page);
+  await submit("Token", token(ADMIN));
+  await page.getByRole("cell", { name: "share.revoked" }).waitFor();
+  await assertAccessible(page);
+
+  await submit("By (handle or id)", "nobody");
+  await page.getByText("neither an id nor a user’s exact handle").waitFor();
+  await page.getByRole("combobox", { name: "Event" }).selectOption("share.revoked");
+  await submit("By (handle or id)", "alice");
+  await page.getByRole("link", { name: handle }).waitFor();
+  assert.deepEqual([await page.locator("tbody tr").count(), await page.locator("b").count()], [1, 0]);
+
+  await page.getByRole("link", { name: "Roadmap.md" }).click();
+  await page.getByText("Owns it").waitFor();
+  assert.equal(await page.locator("tbody tr").count(), 1);
+  await submit("At; empty for now", share.created_at.slice(0, 19).replace(/:00$/, ""));
+  await page.getByText("Can view: shared directly").waitFor();
+  await assertAccessible(page);
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    page.getByRole("button", { name: "Download CSV" }).click(),
+  ]);
+  assert.match(readFileSync(await download.path(), "utf8"), /"<b>bob<\/b>","view"/);
+
+  await page.getByRole("link", { name: "A person" }).click();
+  await submit("Handle or id", "carol");
+  await page.getByText("through the group design, on the folder Launch").first().waitFor();
+  await assertAccessible(page);
+
+  await dev.call("host", "PUT", `/api/host/users/${ADMIN}`, {
+    handle: "admin",
+    role: "admin",
+    active: false,
+  });
+  await submit("Handle or id", "dave");
+  await page.getByText("Your session has ended").waitFor();
+});

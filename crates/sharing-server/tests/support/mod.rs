@@ -1,0 +1,36 @@
+//! Runs the real program against a real PostgreSQL. Shared by the test targets and the benchmark.
+#![allow(dead_code, unused_imports, reason = "each target uses a part")]
+
+mod client;
+mod process;
+mod world;
+
+use std::time::{Duration, Instant};
+
+pub(crate) use client::{Answer, Client, EventStream, token, token_with};
+pub(crate) use process::{HOST_KEY, Instance, SECRET, run, sharing};
+pub(crate) use world::*;
+
+/// Polls until `probe` gives a value. The limit only ends a test that would otherwise hang.
+pub(crate) async fn eventually<T>(what: &str, mut probe: impl AsyncFnMut() -> Option<T>) -> T {
+    let deadline = Instant::now() + Duration::from_secs(90);
+    loop {
+        if let Some(value) = probe().await {
+            return value;
+        }
+        assert!(Instant::now() < deadline, "waited in vain for {what}");
+        tokio::time::sleep(Duration::from_millis(25)).await;
+    }
+}
+
+/// A plain SQL connection, for playing the host or the administrator.
+pub(crate) async fn connect(url: &str) -> tokio_postgres::Client {
+    let (client, connection) = tokio_postgres::connect(url, tokio_postgres::NoTls).await.unwrap();
+    tokio::spawn(connection);
+    client
+}
+
+/// The same database as another role.
+pub(crate) fn as_role(url: &str, role: &str) -> String {
+    format!("postgres://{role}:secret@{}", url.split_once('@').unwrap().1)
+}
