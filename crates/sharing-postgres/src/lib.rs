@@ -18,6 +18,7 @@
 //!
 //! The feature `local` adds the module `local`, a private server for development and tests.
 
+pub mod attach;
 mod coalesce;
 mod connection;
 mod directory_changes;

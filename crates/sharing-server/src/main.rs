@@ -2,6 +2,7 @@
 
 mod commands;
 mod dev;
+mod import;
 mod metrics;
 mod server;
 mod settings;
@@ -30,6 +31,12 @@ enum Command {
     Migrate(commands::serve::Migrate),
     /// Prints an HS256 token for a user
     Token(commands::token::Token),
+    /// Follows a host's tables in the same database, by triggers
+    Attach(commands::attach::Attach),
+    /// Removes those triggers
+    Detach(commands::attach::Detach),
+    /// Reads users, groups, members, folders, documents or shares from a file
+    Import(import::Import),
     /// Notes and verifies the audit log's hash chain
     #[command(subcommand)]
     Audit(commands::audit::Audit),
@@ -42,6 +49,9 @@ async fn main() -> ExitCode {
         Command::Serve(command) => command.run().await,
         Command::Migrate(command) => command.run().await,
         Command::Token(command) => command.run().await,
+        Command::Attach(command) => command.run().await,
+        Command::Detach(command) => command.run().await,
+        Command::Import(command) => command.run().await,
         Command::Audit(command) => command.run().await,
     };
     match outcome {

@@ -6,9 +6,12 @@ mod support;
 
 mod access;
 mod admin;
+mod attach;
 mod callers;
 mod chain;
 mod dev;
 mod feed;
+mod gate;
+mod import;
 mod protocol;
 mod sharing;

@@ -1,0 +1,152 @@
+//! Holds a mapping against the database's catalogue, and turns it into quoted SQL.
+
+use anyhow::{Context, bail, ensure};
+
+use super::{
+    Kind, Mapping,
+    mapping::{Field, Type, UNKNOWN_CONTENT_TYPE},
+    script::literal,
+};
+use crate::{
+    connection::Connection,
+    statement::{rows, sql},
+};
+
+/// One of the host's tables. Its expressions are over the alias `t`.
+#[derive(Debug)]
+pub(super) struct Source {
+    pub(super) kind: Kind,
+    pub(super) table: String,
+    /// Each key field's name and expression.
+    pub(super) keys: Vec<(&'static str, String)>,
+    /// The row, as a JSON object of the mapped columns alone.
+    pub(super) fields: String,
+}
+
+struct Column {
+    name: String,
+    quoted: String,
+    /// A domain's underlying type.
+    type_name: String,
+    category: String,
+}
+
+pub(super) async fn source(
+    connection: &Connection,
+    mapping: &Mapping,
+    kind: Kind,
+    name: &str,
+) -> anyhow::Result<Source> {
+    let table = find_table(connection, name)
+        .await
+        .with_context(|| format!("the table of {}", kind.as_str()))?;
+    let query = sql("
+        SELECT attname::text, quote_ident(attname), format_type(coalesce(nullif(typbasetype, 0), t.oid), NULL),
+               typcategory::text
+        FROM pg_attribute JOIN pg_type t ON t.oid = atttypid
+        WHERE attrelid = $1::regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum");
+    let columns = rows(connection, query.bind(table.as_str()), |row| {
+        Ok(Column {
+            name: row.take()?,
+            quoted: row.take()?,
+            type_name: row.take()?,
+            category: row.take()?,
+        })
+    })
+    .await?;
+
+    let mut pairs = Vec::new();
+    for field in kind.fields() {
+        let label = format!("{}.{}", kind.as_str(), field.name);
+        let Some(name) = mapping.column(kind, &field) else {
+            pairs.extend(
+                field
+                    .otherwise
+                    .filter(|value| !value.is_empty())
+                    .map(|value| (field.name, value.to_owned())),
+            );
+            continue;
+        };
+        let column = columns.iter().find(|column| column.name == name).with_context(|| {
+            let or_none = field.otherwise.map(|_| format!(", or say that there is none with --column {label}="));
+            let names = Vec::from_iter(columns.iter().map(|column| column.name.as_str())).join(", ");
+            format!(
+                "{table} has no column {name:?}; it has {names}. Name the right one with --column {label}=NAME{}",
+                or_none.unwrap_or_default()
+            )
+        })?;
+        let value = expression(mapping, &field, column)
+            .with_context(|| format!("the column {name:?} of {table} cannot be {label}"))?;
+        pairs.push((field.name, value));
+    }
+    let fields =
+        Vec::from_iter(pairs.iter().map(|(name, value)| format!("'{name}', {value}"))).join(", ");
+    pairs.truncate(if kind == Kind::Members { 2 } else { 1 });
+    Ok(Source { kind, table, keys: pairs, fields: format!("jsonb_build_object({fields})") })
+}
+
+async fn find_table(connection: &Connection, name: &str) -> anyhow::Result<String> {
+    // Our own schema has a `users` too, and is first on the path of a role called `sharing`.
+    let query = sql("
+        SELECT format('%I.%I', nspname, relname), relkind = 'r' AND NOT relhassubclass AND NOT relispartition
+        FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace
+        WHERE nspname <> 'sharing' AND relkind IN ('r', 'p', 'v', 'm', 'f')
+          AND ($1 IN (nspname || '.' || relname, format('%I.%I', nspname, relname))
+               OR $1 IN (relname::text, quote_ident(relname)) AND nspname = ANY (current_schemas(false)))
+        ORDER BY array_position(current_schemas(false), nspname) LIMIT 1");
+    let found =
+        rows(connection, query.bind(name), |row| Ok((row.take()?, row.take()?))).await?.pop();
+    let (table, is_plain): (String, bool) = found.with_context(|| {
+        format!("there is no table {name:?}; names match exactly, letter case included")
+    })?;
+    ensure!(
+        is_plain,
+        "{table} is a view, or partitioned or inherited: triggers would miss some of its changes"
+    );
+    Ok(table)
+}
+
+fn expression(mapping: &Mapping, field: &Field, column: &Column) -> anyhow::Result<String> {
+    let (value, type_name) = (format!("t.{}", column.quoted), column.type_name.as_str());
+    let is_integer = matches!(type_name, "smallint" | "integer" | "bigint");
+    let value = match (field.expects, column.category.as_str()) {
+        (Type::Uuid, _) if type_name == "uuid" => value,
+        (Type::Boolean, "B") => value,
+        (Type::Integer, _) if is_integer => value,
+        (Type::Text, "S") | (Type::Label, "S" | "E" | "B") => format!("{value}::text"),
+        (Type::Label, _) if is_integer || type_name == "uuid" => format!("{value}::text"),
+        (Type::Time, _) if type_name == "timestamp with time zone" => value,
+        (Type::Time, _) if type_name == "timestamp without time zone" => {
+            format!("{value} AT TIME ZONE 'UTC'")
+        }
+        (expected, _) => bail!(
+            "its type is {type_name}, and must be {}",
+            match expected {
+                Type::Uuid => "uuid",
+                Type::Text | Type::Label => "text",
+                Type::Boolean => "boolean",
+                Type::Integer => "an integer",
+                Type::Time => "a timestamp",
+            }
+        ),
+    };
+    let any_of = |roles: &[String]| {
+        format!(
+            "{value} = ANY (ARRAY[{}]::text[])",
+            Vec::from_iter(roles.iter().map(|role| literal(role))).join(", ")
+        )
+    };
+    Ok(match field.name {
+        "role" => {
+            let all_others = mapping.user_roles.iter().any(|role| role == "*");
+            let is_user = if all_others { "true".to_owned() } else { any_of(&mapping.user_roles) };
+            let is_admin = any_of(&mapping.admin_roles);
+            format!(
+                "CASE WHEN {is_admin} THEN 'admin' WHEN {is_user} THEN 'user' ELSE 'unmapped: ' || {value} END"
+            )
+        }
+        "content_type" => format!("coalesce(nullif({value}, ''), {UNKNOWN_CONTENT_TYPE})"),
+        "expires_at" => format!("nullif({value}, 'infinity')"),
+        _ => value,
+    })
+}

@@ -1,0 +1,178 @@
+//! Keeps the directory in step with a host's own tables in the same database, by triggers.
+
+mod inspect;
+mod mapping;
+mod script;
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, bail};
+use diesel::QueryResult;
+use diesel_async::SimpleAsyncConnection;
+use uuid::Uuid;
+
+pub use self::mapping::{Kind, Mapping};
+use self::{inspect::Source, script::DROP_TRIGGERS};
+use crate::{
+    DatabaseUrl,
+    connection::{Connection, sqlstate},
+    statement::{rows, sql},
+};
+
+/// Well under `deadlock_timeout`, so that in a conflict it is we who give way, and not the host.
+const GIVE_WAY: &str = "SET lock_timeout = '200ms'; SET statement_timeout = 0;";
+const PATIENCE: Duration = Duration::from_secs(300);
+/// Rows that were rejected while a write overlapped the copy get another try.
+const RETRY_REJECTED: &str =
+    "UPDATE sharing.rejected_rows SET settled = false WHERE cardinality(waits_for) > 0;\n";
+const ANALYZE: &str =
+    "ANALYZE sharing.users, sharing.groups, sharing.members, sharing.resources, sharing.shares;\n";
+
+/// A mapping that fits the database. Making one changes nothing.
+pub struct Attachment {
+    connection: Connection,
+    sources: Vec<Source>,
+}
+
+/// How far the copy of one table has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being copied.
+    pub kind: Kind,
+    /// Rows read so far.
+    pub done: usize,
+    /// Rows in the table when its copy began.
+    pub total: usize,
+}
+
+impl Attachment {
+    /// Checks every table, column and type, and names the first that is wrong.
+    pub async fn inspect(url: &DatabaseUrl, mapping: &Mapping) -> anyhow::Result<Self> {
+        mapping.check()?;
+        let connection = Connection::open(url, GIVE_WAY).await?;
+        let mut sources = Vec::new();
+        for (&kind, table) in &mapping.tables {
+            let source = inspect::source(&connection, mapping, kind, table).await?;
+            let lock = if kind == Kind::Shares { "" } else { "FOR SHARE" };
+            let probe = format!(
+                "SET row_security = off; SELECT {} FROM {} t LIMIT 0 {lock}",
+                source.fields, source.table
+            );
+            run_script(&connection, &probe)
+                .await
+                .with_context(|| format!("reading {}", source.table))?;
+            sources.push(source);
+        }
+        for kind in attached_kinds(&connection).await? {
+            if !sources.iter().any(|source| source.kind.singular() == kind) {
+                bail!(
+                    "{kind}s are attached now, and would no longer be followed: name their table again, or detach first"
+                );
+            }
+        }
+        Ok(Self { connection, sources })
+    }
+
+    fn triggers(&self) -> String {
+        self.sources
+            .iter()
+            .fold(DROP_TRIGGERS.to_owned(), |script, source| script + &source.triggers())
+    }
+
+    /// All that [`Attachment::run`] does, as a script for psql.
+    pub fn sql(&self) -> String {
+        let each = |write: fn(&Source) -> String| String::from_iter(self.sources.iter().map(write));
+        format!(
+            "-- Run `sharing migrate` first, then this with psql -v ON_ERROR_STOP=1, outside a transaction.\n\
+             {}\nBEGIN;\n{}COMMIT;\n\n{}\n{}\n{RETRY_REJECTED}{ANALYZE}",
+            script::session_settings(),
+            self.triggers(),
+            each(Source::catch_up),
+            each(Source::copy_loop),
+        )
+    }
+
+    /// Installs the triggers, then copies what exists in short transactions, while the host goes on
+    /// writing. Gives the number of rows in `sharing.rejected_rows`. The schema must be migrated.
+    /// If it is cut short, run it again.
+    pub async fn run(&self, mut progress: impl FnMut(Progress)) -> anyhow::Result<usize> {
+        let connection = &self.connection;
+        connection.script(&script::session_settings()).await?;
+        run_script(connection, &self.triggers()).await.context("installing the triggers")?;
+        for source in &self.sources {
+            run_script(connection, &source.catch_up()).await?;
+        }
+        for source in &self.sources {
+            let total = count(connection, &source.table).await?;
+            let (mut state, mut after) = (Progress { kind: source.kind, done: 0, total }, None);
+            loop {
+                progress(state);
+                let copy = || sql(format!("SELECT * FROM {}", source.copy_call("$1"))).bind(after);
+                let copied =
+                    giving_way(|| rows(connection, copy(), |row| Ok((row.take()?, row.take()?))))
+                        .await;
+                let copied = copied.with_context(|| format!("copying {}", source.table))?.pop();
+                let Some((Some::<Uuid>(last), read)): Option<(_, usize)> = copied else { break };
+                (after, state.done) = (Some(last), state.done + read);
+            }
+        }
+        run_script(connection, RETRY_REJECTED).await?;
+        run_script(connection, ANALYZE).await?;
+        count(connection, "sharing.rejected_rows").await
+    }
+}
+
+impl std::fmt::Debug for Attachment {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Attachment").field(&self.sources).finish()
+    }
+}
+
+/// Removes the triggers, and says from how many tables. All data stays.
+pub async fn detach(url: &DatabaseUrl) -> anyhow::Result<usize> {
+    let connection = Connection::open(url, GIVE_WAY).await?;
+    let tables = attached_kinds(&connection).await?.len();
+    run_script(&connection, DROP_TRIGGERS).await?;
+    Ok(tables)
+}
+
+async fn attached_kinds(connection: &Connection) -> QueryResult<Vec<String>> {
+    let query = sql("
+        SELECT DISTINCT substring(proname FROM 8) FROM pg_proc p JOIN pg_trigger ON tgfoid = p.oid
+        WHERE pronamespace = to_regnamespace('sharing') AND starts_with(proname, 'follow_')");
+    rows(connection, query, |row| row.take()).await
+}
+
+async fn count(connection: &Connection, table: &str) -> anyhow::Result<usize> {
+    let query = || sql(format!("SELECT count(*) FROM {table}"));
+    Ok(giving_way(|| rows(connection, query(), |row| row.take())).await?.pop().unwrap_or(0))
+}
+
+/// Several statements in one message are one transaction.
+async fn run_script(connection: &Connection, script: &str) -> anyhow::Result<()> {
+    giving_way(|| async { (&**connection).batch_execute(script).await }).await
+}
+
+/// Repeats work that met one of the host's transactions.
+async fn giving_way<T, F: Future<Output = QueryResult<T>>>(
+    work: impl Fn() -> F,
+) -> anyhow::Result<T> {
+    let deadline = Instant::now() + PATIENCE;
+    loop {
+        match work().await {
+            // Lock time-out, deadlock, or a foreign key whose row changed meanwhile.
+            Err(error)
+                if matches!(sqlstate(&error).as_deref(), Some("55P03" | "40P01" | "23503")) =>
+            {
+                if Instant::now() > deadline {
+                    bail!(
+                        "a transaction has stood in the way for five minutes ({error}): run this again later"
+                    );
+                }
+                tokio::time::sleep(Duration::from_millis(200)).await;
+            }
+            outcome => return Ok(outcome?),
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! Writes the SQL that `attach` runs or prints.
+
+use super::{Kind, inspect::Source};
+
+/// The host's session may have any settings; a trigger must be safe and quick under all of them.
+/// With row security off, a policy that would hide rows is an error and not a deletion.
+const SETTINGS: [&str; 9] = [
+    "search_path = pg_catalog, pg_temp",
+    "row_security = off",
+    "plan_cache_mode = force_generic_plan",
+    "jit = off",
+    "enable_seqscan = off",
+    "enable_bitmapscan = off",
+    "enable_hashjoin = off",
+    "enable_mergejoin = off",
+    "enable_memoize = off",
+];
+
+pub(super) const DROP_TRIGGERS: &str = "DROP FUNCTION IF EXISTS sharing.follow_user, sharing.follow_group, \
+    sharing.follow_member, sharing.follow_folder, sharing.follow_document CASCADE;\n";
+
+/// A string constant that means the same under any `standard_conforming_strings`.
+pub(super) fn literal(text: &str) -> String {
+    let escape = if text.contains('\\') { "E" } else { "" };
+    format!("{escape}'{}'", text.replace('\\', r"\\").replace('\'', "''"))
+}
+
+/// A function body, in dollar quotes that no name inside it can close.
+fn body(text: &str) -> String {
+    let mut tag = "$body".to_owned();
+    while text.contains(&tag) {
+        tag.push('_');
+    }
+    format!("{tag}$\n{text}\n{tag}$")
+}
+
+pub(super) fn session_settings() -> String {
+    SETTINGS.map(|setting| format!("SET {setting};\n")).concat()
+}
+
+impl Source {
+    fn each_key(&self, separator: &str, write: impl Fn(&str, &str, &str) -> String) -> String {
+        let parts = self
+            .keys
+            .iter()
+            .zip(["first", "second"])
+            .map(|((name, value), alias)| write(name, value, alias));
+        Vec::from_iter(parts).join(separator)
+    }
+
+    /// Brings the rows whose keys `changed` gives into step: deletions first, a thousand at a time.
+    ///
+    /// It reads each row from the table itself. A transition table may be out of date, as when one
+    /// of the host's own triggers has changed the row again.
+    fn follow(&self, changed: &str, only_deletions: bool) -> String {
+        let Self { table, fields, .. } = self;
+        let kind = self.kind.singular();
+        let key = self.each_key(", ", |name, _, alias| format!("'{name}', changed.{alias}"));
+        let same_key =
+            self.each_key(" AND ", |_, value, alias| format!("{value} = changed.{alias}"));
+        let has_key = self.each_key(" AND ", |_, _, alias| format!("changed.{alias} IS NOT NULL"));
+        let filter = if only_deletions { " AND present.fields IS NULL" } else { "" };
+        format!(
+            "    FOR v_gone, v_rows IN
+        SELECT gone, jsonb_agg(fields) FROM (
+            SELECT present.fields IS NULL AS gone, coalesce(present.fields, jsonb_build_object({key})) AS fields,
+                   row_number() OVER () / 1000 AS chunk
+            FROM ({changed}) changed
+            LEFT JOIN LATERAL (SELECT {fields} AS fields FROM {table} t WHERE {same_key} LIMIT 1) present ON true
+            WHERE {has_key}{filter}
+        ) rows GROUP BY gone, chunk ORDER BY gone DESC, chunk
+    LOOP
+        IF v_gone THEN PERFORM sharing.delete_rows('{kind}', v_rows); ELSE PERFORM sharing.put_rows('{kind}', v_rows); END IF;
+    END LOOP;"
+        )
+    }
+
+    fn drop_what_is_gone(&self) -> String {
+        self.follow(&format!("SELECT * FROM sharing.known_keys('{}')", self.kind.singular()), true)
+    }
+
+    pub(super) fn triggers(&self) -> String {
+        if self.kind == Kind::Shares {
+            return String::new();
+        }
+        let (table, function) = (&self.table, format!("sharing.follow_{}()", self.kind.singular()));
+        let keys = self.each_key(", ", |_, value, alias| format!("{value} AS {alias}"));
+        let [new, old] = ["new_rows", "old_rows"]
+            .map(|rows| format!("SELECT {keys}, {} FROM {rows} t", self.fields));
+        let aliases = self.each_key(", ", |_, _, alias| alias.to_owned());
+        let differing = format!(
+            "SELECT DISTINCT {aliases} FROM (({new} EXCEPT {old}) UNION ALL ({old} EXCEPT {new})) rows"
+        );
+        let code = body(&format!(
+            "DECLARE\n    v_gone boolean;\n    v_rows jsonb;\nBEGIN\n\
+             CASE TG_OP\nWHEN 'INSERT' THEN\n{}\nWHEN 'UPDATE' THEN\n{}\nWHEN 'DELETE' THEN\n{}\nELSE\n{}\nEND CASE;\n\
+             RETURN NULL;\nEND",
+            self.follow(&format!("SELECT {keys} FROM new_rows t"), false),
+            self.follow(&differing, false),
+            self.follow(&format!("SELECT {keys} FROM old_rows t"), false),
+            self.drop_what_is_gone(),
+        ));
+        let settings = SETTINGS.map(|setting| format!("SET {setting}")).join(" ");
+        let triggers = [
+            ("insert", "REFERENCING NEW TABLE AS new_rows"),
+            ("update", "REFERENCING OLD TABLE AS old_rows NEW TABLE AS new_rows"),
+            ("delete", "REFERENCING OLD TABLE AS old_rows"),
+            ("truncate", ""),
+        ];
+        let name = format!("sharing_{}", self.kind.singular());
+        let triggers = triggers.map(|(event, rows)| {
+            format!("CREATE TRIGGER {name}_{event} AFTER {event} ON {table} {rows} EXECUTE FUNCTION {function};\n")
+        });
+        format!(
+            "CREATE FUNCTION {function} RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER\n{settings}\nAS {code};\n\
+             REVOKE ALL ON FUNCTION {function} FROM PUBLIC;\n{}",
+            triggers.concat()
+        )
+    }
+
+    /// On a table that was attached before, removes what the host has deleted since.
+    pub(super) fn catch_up(&self) -> String {
+        if self.kind == Kind::Shares {
+            return String::new();
+        }
+        let (kind, table) = (self.kind.singular(), literal(&self.table));
+        let code = body(&format!(
+            "DECLARE\n    v_gone boolean;\n    v_rows jsonb;\nBEGIN\n\
+             IF EXISTS (SELECT FROM sharing.attached_tables WHERE (kind, source) = ('{kind}', {table})) THEN\n{}\nEND IF;\n\
+             INSERT INTO sharing.attached_tables VALUES ('{kind}', {table})\n\
+             ON CONFLICT (kind) DO UPDATE SET source = excluded.source;\nEND",
+            self.drop_what_is_gone()
+        ));
+        format!("DO {code};\n")
+    }
+
+    /// Copies the rows after the key `after`, which is SQL.
+    pub(super) fn copy_call(&self, after: &str) -> String {
+        let arguments =
+            [self.kind.singular(), &self.table, &self.keys[0].1, &self.fields].map(literal);
+        format!("sharing.copy_rows({}, {after})", arguments.join(", "))
+    }
+
+    pub(super) fn copy_loop(&self) -> String {
+        let code = body(&format!(
+            "DECLARE\n    v_last uuid;\nBEGIN\n    LOOP\n        SELECT o_last INTO v_last FROM {};\n        \
+             COMMIT;\n        EXIT WHEN v_last IS NULL;\n    END LOOP;\nEND",
+            self.copy_call("v_last")
+        ));
+        format!("DO {code};\n")
+    }
+}

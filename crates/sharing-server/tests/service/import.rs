@@ -1,0 +1,179 @@
+//! `sharing import`.
+
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+async fn import(
+    world: &World,
+    kind: &str,
+    content: impl AsRef<[u8]>,
+    flags: &[&str],
+) -> Result<String, String> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, content).unwrap();
+    world.command(&[&["import", kind, file.path().to_str().unwrap()], flags].concat()).await
+}
+
+#[tokio::test]
+async fn every_kind_imports_and_a_repeat_changes_nothing() {
+    let world = World::new(&[]).await;
+    let [dave, inner, file, kept] = [1, 2, 3, 4].map(id);
+    let files = [
+        ("users", format!("id,handle,role,is_active\n{dave},dave,user,t\n")),
+        ("groups", format!("{}\n\n", json!({ "id": TEAM, "handle": "team" }))),
+        ("members", format!("group_id,user_id\n{TEAM},{dave}")),
+        (
+            "folders",
+            format!(
+                "id,owner_id,name,parent_id\n{inner},{ALICE},Inner,{FOLDER}\n{FOLDER},{ALICE},Outer,\n"
+            ),
+        ),
+        (
+            "documents",
+            format!(
+                "id,owner_id,filename,content_type,size_bytes,folder_id\n{file},{ALICE},a.pdf,application/pdf,7,{inner}\n"
+            ),
+        ),
+        (
+            "shares",
+            format!(
+                "id,document_id,folder_id,recipient_id,recipient_handle,recipient_type,permission,created_at\n\
+             {kept},{D},,{BOB},,,comment,2020-02-03 04:05:06+01\n,,{FOLDER},,team,group,Edit,\n"
+            ),
+        ),
+    ];
+    for (kind, content) in &files {
+        let events = world.count("sharing.audit_log").await;
+        assert!(
+            import(&world, kind, content, &["--dry-run"])
+                .await
+                .unwrap()
+                .contains(" 0 changed, 0 unchanged. This was a dry run")
+        );
+        assert_eq!(world.count("sharing.audit_log").await, events);
+        import(&world, kind, content, &[]).await.unwrap();
+    }
+    assert_eq!(
+        world.instance.client(&token(&dave)).check(&file).await.expect(200)["permission"],
+        "edit"
+    );
+    let share =
+        world.alice.get(&format!("/api/shares?document_id={D}")).await.expect(200)[0].clone();
+    assert_eq!(
+        json!([share["id"], share["created_at"], share["permission"]]),
+        json!([kept, "2020-02-03T03:05:06Z", "comment"])
+    );
+    assert_eq!(world.admin.items(&format!("/api/admin/documents/{file}/access")).await.len(), 2);
+
+    world.alice.revoke(&share).await.expect(204);
+    let events = world.count("sharing.audit_log").await;
+    for (kind, content) in &files {
+        assert!(import(&world, kind, content, &[]).await.unwrap().contains(": 0 new, 0 changed"));
+    }
+    assert_eq!(world.count("sharing.audit_log").await, events);
+    world.bob.check(D).await.expect(404);
+}
+
+#[tokio::test]
+async fn files_as_people_save_them_read_like_the_clean_one() {
+    let world = World::new(&[]).await;
+    let clean = format!(
+        "id,owner_id,filename,content_type,size_bytes,created_at\n{},{ALICE},\"Café, “menu”.pdf\",application/pdf,2048,2026-01-31T17:00:00Z\n",
+        id(1)
+    );
+    import(&world, "documents", &clean, &[]).await.unwrap();
+    let stored = world.host.get(&format!("/api/host/documents/{}", id(1))).await.expect(200);
+    assert_eq!(stored["filename"], "Café, “menu”.pdf");
+
+    let spreadsheet = format!(
+        "Our documents;;\r\n;;\r\n ID ; Owner ID;FileName;Content-Type;SIZE_BYTES;Created at;\r\n\r\n\
+         {} ; {ALICE} ; Café, “menu”.pdf ;application/pdf;2.048;31.01.2026 17:00;\r\n;;;;;;\r\n",
+        id(1).to_uppercase()
+    );
+    let tabs = spreadsheet.replace(';', "\t");
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| Vec::from_iter(text.encode_utf16().flat_map(bytes));
+    for content in [
+        format!("\u{feff}{clean}").into_bytes(),
+        spreadsheet.clone().into_bytes(),
+        encoding_rs::WINDOWS_1252.encode(&spreadsheet).0.into_owned(),
+        utf16(&format!("\u{feff}{tabs}"), u16::to_le_bytes),
+        utf16(&clean, u16::to_be_bytes),
+        format!("\u{feff}{stored}\r\n").into_bytes(),
+    ] {
+        assert_eq!(
+            import(&world, "documents", content, &[]).await.unwrap(),
+            "1 row(s): 0 new, 0 changed, 1 unchanged.\n"
+        );
+    }
+}
+
+#[tokio::test]
+async fn each_fault_has_its_line_and_column_and_nothing_is_stored() {
+    let world = World::new(&[]).await;
+    let shares = format!(
+        "Shares\n\ndocument_id,recipient_handle,permission,expires_at\n{D},bob,,\n{D},BOB,,\n{D},alice,,\n{D},bob,edit,\n\
+         {NOTHING},carol,,\n{D},carol,owner,03/04/2026 10:00Z\n{D},carol,,2001-01-01T00:00:00Z\n{D},carol,,,extra\n"
+    );
+    let users = format!(
+        "id,handle,active\n{0},dave,yes\n{0},erin,no\n{1},alice,\n7,,perhaps\n",
+        id(1),
+        id(2)
+    );
+    let folders =
+        format!("id,owner_id,name,parent_id\n{0},{ALICE},A,{1}\n{1},{ALICE},B,{0}\n", id(1), id(2));
+    for (kind, content, faults) in [
+        (
+            "shares",
+            shares,
+            &[
+                "line 5, column recipient_handle: User not found",
+                "line 6, column recipient_handle: Cannot share with yourself",
+                "line 7, column recipient_handle: Document already shared",
+                "line 8, column document_id: Document not found",
+                "line 9, column permission: \"owner\" must be view",
+                "line 9, column expires_at: \"03/04/2026 10:00Z\" is ambiguous",
+                "line 10, column expires_at: must be in the future",
+                "line 11, column 5: this column has no heading",
+            ][..],
+        ),
+        (
+            "users",
+            users,
+            &[
+                "line 3, column id: line 2 has the same id",
+                "line 4, column handle: That handle is taken",
+                "line 5, column id: \"7\" is not a UUID",
+                "line 5, column handle: is empty",
+                "line 5, column active: \"perhaps\" must be true or false",
+            ],
+        ),
+        (
+            "folders",
+            folders,
+            &[
+                "line 2, column parent_id: no such folder",
+                "line 3, column parent_id: no such folder",
+            ],
+        ),
+    ] {
+        let error = import(&world, kind, content, &[]).await.unwrap_err();
+        assert!(faults.iter().all(|fault| error.contains(fault)), "{error}");
+        assert!(
+            error.contains(&format!("{} fault(s); nothing was stored", faults.len())),
+            "{error}"
+        );
+    }
+    assert_eq!(world.count("sharing.audit_log").await, 5);
+
+    let extra = format!("id,handle,E-mail\n{},dave,d@example.com\n", id(1));
+    assert!(
+        import(&world, "users", &extra, &[]).await.unwrap_err().contains("column E-mail: unknown")
+    );
+    import(&world, "users", &extra, &["--ignore-column", "email"]).await.unwrap();
+    assert_eq!(
+        world.host.get(&format!("/api/host/users/{}", id(1))).await.expect(200)["active"],
+        Value::Bool(true)
+    );
+}
