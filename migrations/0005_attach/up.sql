@@ -387,24 +387,30 @@ CREATE CONSTRAINT TRIGGER settle AFTER INSERT OR UPDATE ON sharing.rejected_rows
     DEFERRABLE INITIALLY DEFERRED FOR EACH ROW WHEN (NOT NEW.settled)
     EXECUTE FUNCTION sharing.settle_rejected_rows();
 
--- Copies the next rows of a host's table, after the key p_after. p_table, p_key and p_fields are
--- SQL, over the alias t. The rows stay locked until the commit, so no trigger can be overtaken.
-CREATE FUNCTION sharing.copy_rows(
-    p_kind text, p_table text, p_key text, p_fields text, p_after uuid, OUT o_last uuid, OUT o_count bigint
-) LANGUAGE plpgsql AS $$
+-- Cuts a host's table into short ranges of its key. Later rows are the triggers' business.
+-- Here and below, p_table, p_key and p_fields are SQL, over the alias t.
+CREATE FUNCTION sharing.key_ranges(p_table text, p_key text)
+RETURNS TABLE (first uuid, last uuid, size bigint) LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN QUERY EXECUTE format('
+        SELECT keys[1], keys[cardinality(keys)], cardinality(keys)::bigint FROM (
+            SELECT array_agg(key ORDER BY key) AS keys FROM (
+                SELECT %1$s AS key, (rank() OVER (ORDER BY %1$s) - 1) / 2000 AS part FROM %2$s t WHERE %1$s IS NOT NULL
+            ) ranked GROUP BY part ORDER BY part
+        ) parts', p_key, p_table);
+END $$;
+
+-- Copies one range. Its rows stay locked until the commit, so that no trigger is overtaken.
+CREATE FUNCTION sharing.copy_rows(p_kind text, p_table text, p_key text, p_fields text, p_first uuid, p_last uuid)
+RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
-    v_after text := CASE WHEN p_after IS NULL THEN p_key || ' IS NOT NULL' ELSE p_key || ' > $1' END;
     v_rows jsonb;
 BEGIN
-    EXECUTE format('SELECT key FROM (SELECT %s AS key FROM %s t WHERE %s ORDER BY 1 LIMIT %s) keys ORDER BY 1 DESC LIMIT 1',
-                   p_key, p_table, v_after, CASE p_kind WHEN 'share' THEN 5000 ELSE 1000 END)
-    INTO o_last USING p_after;
-    EXECUTE format('SELECT count(*), jsonb_agg(fields) FILTER (WHERE wanted) FROM (
-                        SELECT %s AS fields, %s AS wanted FROM %s t WHERE %s AND %s <= $2 %s) found',
-                   p_fields,
-                   CASE p_kind WHEN 'share' THEN format('NOT EXISTS (SELECT FROM sharing.adopted_shares WHERE id = %s OFFSET 0)', p_key)
-                               WHEN 'member' THEN format('sharing.row_key(%s) IS NOT NULL', p_fields) ELSE 'true' END,
-                   p_table, v_after, p_key, CASE p_kind WHEN 'share' THEN 'OFFSET 0' ELSE 'FOR SHARE' END)
-    INTO o_count, v_rows USING p_after, o_last;
+    EXECUTE format('SELECT jsonb_agg(fields) FROM (SELECT %s AS fields FROM %s t WHERE %s BETWEEN $1 AND $2 %s) found',
+        p_fields, p_table, p_key, CASE p_kind
+            WHEN 'share' THEN format('AND NOT EXISTS (SELECT FROM sharing.adopted_shares WHERE id = %s OFFSET 0)', p_key)
+            WHEN 'member' THEN format('AND sharing.row_key(%s) IS NOT NULL FOR SHARE', p_fields)
+            ELSE 'FOR SHARE' END)
+    INTO v_rows USING p_first, p_last;
     IF v_rows IS NOT NULL THEN PERFORM sharing.put_rows(p_kind, v_rows); END IF;
 END $$;

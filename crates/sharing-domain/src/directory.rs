@@ -207,7 +207,7 @@ fn check_name(field: &'static str, text: &str) -> Result<(), Refusal> {
     fits(text, 1024).then_some(()).ok_or(refusal)
 }
 
-pub(crate) fn check_label(field: &'static str, text: &str) -> Result<(), Refusal> {
+fn check_label(field: &'static str, text: &str) -> Result<(), Refusal> {
     let refusal = Refusal::invalid(field, "must be 1 to 255 characters, without NUL");
     fits(text, 255).then_some(()).ok_or(refusal)
 }

@@ -6,6 +6,7 @@ use async_trait::async_trait;
 pub use crate::ports::{
     MockAccessReader, MockAudienceReader, MockAuditReader, MockBrowseReader, MockClock,
     MockDirectoryReader, MockDirectoryWriter, MockIdSource, MockShareReader,
+    MockSubjectAccessReader,
 };
 use crate::{
     Event, Grant, Resource, Share, ShareId, StoreResult, Timestamp,

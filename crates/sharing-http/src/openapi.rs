@@ -86,6 +86,9 @@ fn complete(path: &str, operation: &mut Value, errors: &mut Map<String, Value>) 
     for parameter in parameters.iter_mut().filter(|parameter| parameter["name"] == "event_type") {
         parameter["schema"] = json!({ "$ref": "#/components/schemas/EventType" });
     }
+    for parameter in parameters.iter_mut().filter(|parameter| parameter["in"] == "query") {
+        parameter["allowEmptyValue"] = true.into();
+    }
     operation["parameters"] = parameters.into();
 
     let (is_api, is_host) = (path.starts_with("/api/"), path.starts_with("/api/host/"));

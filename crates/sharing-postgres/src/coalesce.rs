@@ -12,14 +12,13 @@ use tokio::sync::oneshot;
 
 use crate::connection::pool::Pool;
 
-const MAX_BATCH: usize = 1000;
-
 /// Answers each question, in order.
 pub(crate) type Load<Q, A> = for<'a> fn(&'a Pool, &'a [Q]) -> BoxFuture<'a, StoreResult<Vec<A>>>;
 
 pub(crate) struct Coalescer<Q, A> {
     pool: Pool,
     load: Load<Q, A>,
+    max_batch: usize,
     max_running: usize,
     queue: Mutex<Queue<Q, A>>,
 }
@@ -30,10 +29,17 @@ struct Queue<Q, A> {
 }
 
 impl<Q: Send + Sync + 'static, A: Send + 'static> Coalescer<Q, A> {
-    pub(crate) fn new(pool: &Pool, load: Load<Q, A>) -> Arc<Self> {
+    /// `max_batch` bounds the rows that one query may bring, and `pool_part` how much of the pool
+    /// these queries may take: 4 means a quarter. The fewer run at once, the fuller each is.
+    pub(crate) fn new(
+        pool: &Pool,
+        max_batch: usize,
+        pool_part: usize,
+        load: Load<Q, A>,
+    ) -> Arc<Self> {
         let queue = Mutex::new(Queue { waiting: Vec::new(), running: 0 });
-        let max_running = pool.status().max_size.div_ceil(8);
-        Arc::new(Self { pool: pool.clone(), load, max_running, queue })
+        let max_running = pool.status().max_size.div_ceil(pool_part);
+        Arc::new(Self { pool: pool.clone(), load, max_batch, max_running, queue })
     }
 
     pub(crate) async fn ask(self: &Arc<Self>, question: Q) -> StoreResult<A> {
@@ -48,7 +54,11 @@ impl<Q: Send + Sync + 'static, A: Send + 'static> Coalescer<Q, A> {
         if start {
             self.pool.runtime().spawn(self.clone().drain());
         }
-        answer.await.map_err(StoreError::unavailable)?
+        // However long the queue, nobody waits longer than they would for a connection of their own.
+        let answer = tokio::time::timeout(self.pool.patience(), answer).await;
+        let answer = answer
+            .map_err(|_| StoreError::unavailable(anyhow!("the database did not answer in time")))?;
+        answer.map_err(StoreError::unavailable)?
     }
 
     fn queue(&self) -> MutexGuard<'_, Queue<Q, A>> {
@@ -59,7 +69,8 @@ impl<Q: Send + Sync + 'static, A: Send + 'static> Coalescer<Q, A> {
         loop {
             let (questions, replies): (Vec<Q>, Vec<_>) = {
                 let mut queue = self.queue();
-                let count = queue.waiting.len().min(MAX_BATCH);
+                queue.waiting.retain(|(_, reply)| !reply.is_closed());
+                let count = queue.waiting.len().min(self.max_batch);
                 if count == 0 {
                     queue.running -= 1;
                     return;
@@ -82,11 +93,6 @@ impl<Q: Send + Sync + 'static, A: Send + 'static> Coalescer<Q, A> {
 fn copy(error: &StoreError) -> StoreError {
     let cause = anyhow!("{error}");
     if error.is_retryable() { StoreError::unavailable(cause) } else { StoreError::failed(cause) }
-}
-
-/// `count` empty answers, for a query to fill in by ordinal.
-pub(crate) fn unanswered<A>(count: usize) -> Vec<Option<A>> {
-    std::iter::repeat_with(|| None).take(count).collect()
 }
 
 /// The answer for a 1-based `WITH ORDINALITY` number.

@@ -27,6 +27,8 @@ mod import;
 pub mod local;
 mod maintain;
 mod migrate;
+#[cfg(test)]
+mod plan_tests;
 mod read;
 mod row;
 mod schema;

@@ -1,6 +1,8 @@
 use std::{sync::Arc, time::Duration};
 
-use sharing_domain::{AccessFacts, Resource, ResourceShares, StoreResult, User, UserId};
+use sharing_domain::{
+    AccessFacts, Resource, ResourceShares, StoreResult, User, UserId, VisibleEntry,
+};
 
 use crate::{
     DatabaseUrl,
@@ -49,7 +51,9 @@ pub struct PgStore {
     pub(crate) pool: Pool,
     pub(crate) subjects: Arc<Coalescer<String, Option<User>>>,
     pub(crate) checks: Arc<Coalescer<(UserId, Resource), Option<AccessFacts>>>,
+    pub(crate) subject_checks: Arc<Coalescer<(String, Resource), Option<access::SubjectFacts>>>,
     pub(crate) share_lists: Arc<Coalescer<Resource, Option<ResourceShares>>>,
+    pub(crate) received: Arc<Coalescer<shares::ReceivedPage, Vec<VisibleEntry>>>,
 }
 
 /// The state of the pool at one moment.
@@ -78,12 +82,20 @@ impl PgStore {
         let url = Arc::new(url.clone());
         let pool = Pool::new(url.clone(), &options)?;
         Ok(Self {
-            subjects: Coalescer::new(&pool, |pool, asked| {
+            subjects: Coalescer::new(&pool, 1000, 8, |pool, asked| {
                 Box::pin(directory::by_subject(pool, asked))
             }),
-            checks: Coalescer::new(&pool, |pool, asked| Box::pin(access::facts(pool, asked))),
-            share_lists: Coalescer::new(&pool, |pool, asked| {
+            checks: Coalescer::new(&pool, 1000, 8, |pool, asked| {
+                Box::pin(access::facts(pool, asked))
+            }),
+            subject_checks: Coalescer::new(&pool, 1000, 4, |pool, asked| {
+                Box::pin(access::subject_facts(pool, asked))
+            }),
+            share_lists: Coalescer::new(&pool, 32, 4, |pool, asked| {
                 Box::pin(shares::on_each(pool, asked))
+            }),
+            received: Coalescer::new(&pool, 16, 3, |pool, asked| {
+                Box::pin(shares::received(pool, asked))
             }),
             url,
             options,

@@ -5,7 +5,7 @@
 //! | grant and revoke | [`ShareStore`], with a [`UnitOfWork`] |
 //! | a document's shares, "Shared with me" | [`ShareReader`] |
 //! | update, batches, expiry events | [`EditableStore`], with an [`EditingUnit`] |
-//! | access checks | [`AccessReader`] |
+//! | access checks | [`AccessReader`]; by a sign-in's subject, [`SubjectAccessReader`] |
 //! | folders, "Shared by me" | [`BrowseReader`] |
 //! | users, groups and offboarding | [`DirectoryReader`], [`DirectoryWriter`] |
 //! | the feed, search and history | [`AuditReader`] |
@@ -59,6 +59,7 @@ pub trait FullStore:
     + EditableStore
     + ShareReader
     + AccessReader
+    + SubjectAccessReader
     + BrowseReader
     + DirectoryReader
     + DirectoryWriter
@@ -72,6 +73,7 @@ impl<S> FullStore for S where
         + EditableStore
         + ShareReader
         + AccessReader
+        + SubjectAccessReader
         + BrowseReader
         + DirectoryReader
         + DirectoryWriter

@@ -2,7 +2,7 @@ use async_trait::async_trait;
 
 use crate::{
     AccessFacts, Entry, EntryKey, FolderId, Handle, NamedShare, OwnedEntry, PageRequest, Resource,
-    ResourceShares, ResourceType, ShareKey, StoreResult, Timestamp, UserId, VisibleEntry,
+    ResourceShares, ResourceType, ShareKey, StoreResult, Timestamp, User, UserId, VisibleEntry,
 };
 
 /// The two core lists.
@@ -33,6 +33,18 @@ pub trait AccessReader: Send + Sync {
         &self,
         questions: &[(UserId, Resource)],
     ) -> StoreResult<Vec<Option<AccessFacts>>>;
+}
+
+/// A sign-in and an access check in one look-up, since that pair stands before every download.
+#[cfg_attr(any(test, feature = "mocks"), mockall::automock)]
+#[async_trait]
+pub trait SubjectAccessReader: Send + Sync {
+    /// The user with that subject, and what [`AccessReader`] would say of them and the resource.
+    async fn subject_facts(
+        &self,
+        subject: &str,
+        resource: Resource,
+    ) -> StoreResult<Option<(User, Option<AccessFacts>)>>;
 }
 
 /// The lists beyond the core.

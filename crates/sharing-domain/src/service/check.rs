@@ -2,7 +2,7 @@ use super::Sharing;
 use crate::{
     Access, Admin, Caller, Entry, EntryKey, FolderId, Handle, Page, PageRequest, Refusal, Resource,
     Result, UserId, VisibleEntry, effective_access, limits,
-    ports::{AccessReader, BrowseReader, DirectoryReader},
+    ports::{AccessReader, BrowseReader, DirectoryReader, SubjectAccessReader},
 };
 
 /// Something that a person can reach, and through what.
@@ -50,6 +50,17 @@ impl<S: AccessReader + ?Sized> Sharing<S> {
             Some(ReachedEntry { entry, owner_handle, access: effective_access(user, facts?, now)? })
         });
         Ok(Page { items: items.collect(), next })
+    }
+}
+
+impl<S: SubjectAccessReader + ?Sized> Sharing<S> {
+    /// [`Sharing::authenticate`] and then [`Sharing::access`], in one look-up.
+    pub async fn access_by_subject(&self, subject: &str, resource: Resource) -> Result<Access> {
+        let found = self.store.subject_facts(subject, resource).await?;
+        let (user, facts) = found.ok_or(Refusal::NotAuthenticated)?;
+        let caller = user.as_caller()?;
+        let access = facts.and_then(|facts| effective_access(caller.id, facts, self.now()));
+        Ok(access.ok_or(Refusal::not_found(resource))?)
     }
 }
 

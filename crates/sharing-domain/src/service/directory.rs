@@ -3,14 +3,12 @@ use std::net::IpAddr;
 use super::{Sharing, retry_conflicts};
 use crate::{
     Applied, DirectoryChange, Origin, Refusal, Result, User,
-    directory::check_label,
     ports::{DirectoryReader, DirectoryWriter},
 };
 
 impl<S: DirectoryReader + ?Sized> Sharing<S> {
     /// The active user whom a sign-in calls `subject`, with today's role.
     pub async fn authenticate(&self, subject: &str) -> Result<User> {
-        check_label("subject", subject).map_err(|_| Refusal::NotAuthenticated)?;
         let user = self.store.user_by_subject(subject).await?;
         Ok(user.filter(|user| user.standing.active).ok_or(Refusal::NotAuthenticated)?)
     }

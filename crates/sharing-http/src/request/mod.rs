@@ -19,7 +19,7 @@ use subtle::ConstantTimeEq;
 use tokio::sync::OwnedSemaphorePermit;
 use uuid::Uuid;
 
-use crate::{api::State, auth::bearer, problem::Problem};
+use crate::{Identity, api::State, auth::bearer, problem::Problem};
 
 /// A request from a caller of the kind `Who`.
 pub(crate) struct Call<Who> {
@@ -99,6 +99,13 @@ impl Credentials for Anyone {
     }
 }
 
+/// Only a valid sign-in. The handler must still look the user up, as part of its own statement.
+impl Credentials for Identity {
+    async fn check(request: &HttpRequest, state: &State) -> Result<Self, Problem> {
+        Ok(state.authenticator.identify(request).await?)
+    }
+}
+
 /// An active user of either role.
 pub(crate) struct SignedIn {
     pub(crate) user: User,
@@ -107,7 +114,7 @@ pub(crate) struct SignedIn {
 
 impl Credentials for SignedIn {
     async fn check(request: &HttpRequest, state: &State) -> Result<Self, Problem> {
-        let identity = state.authenticator.identify(request).await?;
+        let identity = Identity::check(request, state).await?;
         let user = state.sharing.authenticate(&identity.subject).await?;
         Ok(Self { user, expires_at: identity.expires_at })
     }

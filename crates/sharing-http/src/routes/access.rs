@@ -1,10 +1,11 @@
 use actix_web::http::StatusCode;
 use serde::{Deserialize, Serialize};
-use sharing_domain::{self as domain, Caller, Resource, limits};
+use sharing_domain::{self as domain, Refusal, Resource, limits};
 use utoipa::{IntoParams, ToSchema};
 
 use super::{no_content, ok};
 use crate::{
+    Identity,
     problem::{Problem, Reply},
     request::{AnyId, BATCH_BYTES, Bounded, Call, Host, Object},
     wire::{Names, Permission, Via},
@@ -33,9 +34,10 @@ struct Access {
     (status = 200, description = "You have access", body = Access),
     (status = 404, description = "document_not_found"),
 ))]
-pub(super) async fn check_access(call: Call<Caller>) -> Reply {
+pub(super) async fn check_access(call: Call<Identity>) -> Reply {
+    let access = access(&call).await?;
     let AccessQuery { explain } = call.query()?;
-    let access = call.sharing().access(call.who, Resource::Document(call.id())).await?;
+    let access = access.ok_or(Refusal::DocumentNotFound)?;
     let via = match explain {
         Some(true) => Some(Names::fetch(call.sharing(), [], [&access]).await?.via(&access)),
         _ => None,
@@ -56,15 +58,23 @@ struct GateQuery {
     (status = 204, description = "Let the request through"),
     (status = 403, description = "access_denied forbidden"),
 ))]
-pub(super) async fn check_gate(call: Call<Caller>) -> Reply {
+pub(super) async fn check_gate(call: Call<Identity>) -> Reply {
+    let access = access(&call).await?;
     // A proxy takes any other status for its own failure, so even a bad parameter is a 403.
     let denied = |detail| Problem::new(StatusCode::FORBIDDEN, "access_denied", detail);
     let GateQuery { permission } = call.query().map_err(|problem| denied(problem.detail))?;
     let needed = permission.map(Into::into).unwrap_or_default();
-    let answers = call.sharing().check(&[(call.who.id, Resource::Document(call.id()))]).await?;
-    match answers.first() {
-        Some(Some(access)) if access.permission >= needed => no_content(),
+    match access {
+        Some(access) if access.permission >= needed => no_content(),
         _ => Err(denied("Access denied".into())),
+    }
+}
+
+/// Fails for a caller who may not ask at all; `None` is a user with no access.
+async fn access(call: &Call<Identity>) -> Result<Option<domain::Access>, Problem> {
+    match call.sharing().access_by_subject(&call.who.subject, Resource::Document(call.id())).await {
+        Err(error) if error.refusal() == Some(&Refusal::DocumentNotFound) => Ok(None),
+        found => Ok(Some(found?)),
     }
 }
 
@@ -81,9 +91,10 @@ struct Checks {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct Check {
-    #[schema(value_type = Uuid)]
+    /// Text that is no UUID is the id of nothing.
+    #[schema(value_type = String)]
     user_id: AnyId,
-    #[schema(value_type = Uuid)]
+    #[schema(value_type = String)]
     document_id: AnyId,
 }
 

@@ -10,7 +10,7 @@ use super::{Role, Time};
 #[schema(example = json!({"handle": "erin"}))]
 pub(crate) struct UserInput {
     /// Without control characters or outer spaces.
-    #[schema(min_length = 1, max_length = 255)]
+    #[schema(min_length = 1, max_length = 255, pattern = r"^[^\x00-\x1f\x7f-\x9f]+$")]
     handle: String,
     /// The default is `user`.
     role: Option<Role>,
@@ -55,7 +55,7 @@ impl From<domain::User> for User {
 #[schema(example = json!({"handle": "finance"}))]
 pub(crate) struct GroupInput {
     /// Without control characters or outer spaces.
-    #[schema(min_length = 1, max_length = 255)]
+    #[schema(min_length = 1, max_length = 255, pattern = r"^[^\x00-\x1f\x7f-\x9f]+$")]
     pub(crate) handle: String,
 }
 

@@ -155,7 +155,7 @@ pub(crate) struct Batch {
     /// Each is read on its own, so a malformed one is a 422 in its own result.
     #[schema(value_type = Option<Vec<NewShare>>, max_items = 1000)]
     pub(crate) grants: Option<Bounded<Box<RawValue>, { limits::SHARE_BATCH }>>,
-    #[schema(value_type = Option<Vec<Uuid>>, max_items = 1000)]
+    #[schema(value_type = Option<Vec<String>>, max_items = 1000)]
     pub(crate) revokes: Option<Bounded<AnyId, { limits::SHARE_BATCH }>>,
 }
 

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, bail};
 use diesel::QueryResult;
 use diesel_async::SimpleAsyncConnection;
+use futures_util::{StreamExt, stream};
 use uuid::Uuid;
 
 pub use self::mapping::{Kind, Mapping};
@@ -16,7 +17,8 @@ use self::{inspect::Source, script::DROP_TRIGGERS};
 use crate::{
     DatabaseUrl,
     connection::{Connection, sqlstate},
-    statement::{rows, sql},
+    row::Row,
+    statement::{execute, rows, sql},
 };
 
 /// Well under `deadlock_timeout`, so that in a conflict it is we who give way, and not the host.
@@ -30,6 +32,7 @@ const ANALYZE: &str =
 
 /// A mapping that fits the database. Making one changes nothing.
 pub struct Attachment {
+    url: DatabaseUrl,
     connection: Connection,
     sources: Vec<Source>,
 }
@@ -71,7 +74,7 @@ impl Attachment {
                 );
             }
         }
-        Ok(Self { connection, sources })
+        Ok(Self { url: url.clone(), connection, sources })
     }
 
     fn triggers(&self) -> String {
@@ -104,22 +107,55 @@ impl Attachment {
             run_script(connection, &source.catch_up()).await?;
         }
         for source in &self.sources {
-            let total = count(connection, &source.table).await?;
-            let (mut state, mut after) = (Progress { kind: source.kind, done: 0, total }, None);
-            loop {
-                progress(state);
-                let copy = || sql(format!("SELECT * FROM {}", source.copy_call("$1"))).bind(after);
-                let copied =
-                    giving_way(|| rows(connection, copy(), |row| Ok((row.take()?, row.take()?))))
-                        .await;
-                let copied = copied.with_context(|| format!("copying {}", source.table))?.pop();
-                let Some((Some::<Uuid>(last), read)): Option<(_, usize)> = copied else { break };
-                (after, state.done) = (Some(last), state.done + read);
-            }
+            self.copy(source, &mut progress)
+                .await
+                .with_context(|| format!("copying {}", source.table))?;
         }
         run_script(connection, RETRY_REJECTED).await?;
         run_script(connection, ANALYZE).await?;
-        count(connection, "sharing.rejected_rows").await
+        let rejected =
+            rows(connection, sql("SELECT count(*) FROM sharing.rejected_rows"), |row| row.take());
+        Ok(rejected.await?.pop().unwrap_or(0))
+    }
+
+    async fn copy(
+        &self,
+        source: &Source,
+        progress: &mut impl FnMut(Progress),
+    ) -> anyhow::Result<()> {
+        let read = |row: &mut Row<'_>| Ok((row.take()?, row.take()?, row.take()?));
+        let ranges: Vec<(Uuid, Uuid, usize)> =
+            giving_way(|| rows(&self.connection, sql(source.key_ranges()), read)).await?;
+        let mut state = Progress {
+            kind: source.kind,
+            done: 0,
+            total: ranges.iter().map(|range| range.2).sum(),
+        };
+        progress(state);
+
+        // Shares are the bulk, and do not depend on each other.
+        let mut lanes = Vec::new();
+        for _ in 0..if source.kind == Kind::Shares { 2 } else { 1 } {
+            lanes.push(
+                Connection::open(&self.url, &[GIVE_WAY, &script::session_settings()].concat())
+                    .await?,
+            );
+        }
+        let copy = format!("SELECT {}", source.copy_call("$1, $2"));
+        let copies = lanes.iter().enumerate().map(|(lane, connection)| {
+            let (copy, ranges) = (&copy, ranges.iter().skip(lane).step_by(lanes.len()));
+            Box::pin(stream::iter(ranges).then(move |&(first, last, size)| async move {
+                giving_way(|| execute(connection, sql(copy.clone()).bind(first).bind(last)))
+                    .await
+                    .map(|()| size)
+            }))
+        });
+        let mut copied = stream::select_all(copies);
+        while let Some(size) = copied.next().await {
+            state.done += size?;
+            progress(state);
+        }
+        Ok(())
     }
 }
 
@@ -142,11 +178,6 @@ async fn attached_kinds(connection: &Connection) -> QueryResult<Vec<String>> {
         SELECT DISTINCT substring(proname FROM 8) FROM pg_proc p JOIN pg_trigger ON tgfoid = p.oid
         WHERE pronamespace = to_regnamespace('sharing') AND starts_with(proname, 'follow_')");
     rows(connection, query, |row| row.take()).await
-}
-
-async fn count(connection: &Connection, table: &str) -> anyhow::Result<usize> {
-    let query = || sql(format!("SELECT count(*) FROM {table}"));
-    Ok(giving_way(|| rows(connection, query(), |row| row.take())).await?.pop().unwrap_or(0))
 }
 
 /// Several statements in one message are one transaction.

@@ -134,18 +134,27 @@ impl Source {
         format!("DO {code};\n")
     }
 
-    /// Copies the rows after the key `after`, which is SQL.
-    pub(super) fn copy_call(&self, after: &str) -> String {
+    pub(super) fn key_ranges(&self) -> String {
+        format!(
+            "SELECT * FROM sharing.key_ranges({}, {})",
+            literal(&self.table),
+            literal(&self.keys[0].1)
+        )
+    }
+
+    /// `range` is SQL for the first key and the last.
+    pub(super) fn copy_call(&self, range: &str) -> String {
         let arguments =
             [self.kind.singular(), &self.table, &self.keys[0].1, &self.fields].map(literal);
-        format!("sharing.copy_rows({}, {after})", arguments.join(", "))
+        format!("sharing.copy_rows({}, {range})", arguments.join(", "))
     }
 
     pub(super) fn copy_loop(&self) -> String {
         let code = body(&format!(
-            "DECLARE\n    v_last uuid;\nBEGIN\n    LOOP\n        SELECT o_last INTO v_last FROM {};\n        \
-             COMMIT;\n        EXIT WHEN v_last IS NULL;\n    END LOOP;\nEND",
-            self.copy_call("v_last")
+            "DECLARE\n    v_range record;\nBEGIN\n    FOR v_range IN {} LOOP\n        PERFORM {};\n        \
+             COMMIT;\n    END LOOP;\nEND",
+            self.key_ranges(),
+            self.copy_call("v_range.first, v_range.last")
         ));
         format!("DO {code};\n")
     }

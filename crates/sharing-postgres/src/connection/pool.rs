@@ -91,6 +91,11 @@ impl Pool {
         self.0.status()
     }
 
+    /// The longest that one query may take, with its wait for a connection.
+    pub(crate) fn patience(&self) -> Duration {
+        self.0.timeouts().wait.unwrap_or_default() + self.0.manager().statement_timeout + GRACE
+    }
+
     pub(crate) fn round_trips(&self) -> u64 {
         self.0.manager().round_trips.load(Relaxed)
     }

@@ -6,7 +6,7 @@ use sharing_domain::{
 };
 
 use super::{
-    shares::{add_share, received, recipient_handle},
+    shares::{ReceivedPage, add_share, recipient_handle},
     upper_bound,
 };
 use crate::{
@@ -74,7 +74,7 @@ impl BrowseReader for PgStore {
         page: PageRequest<EntryKey>,
         now: Timestamp,
     ) -> StoreResult<Vec<VisibleEntry>> {
-        received(&self.pool, user, ResourceType::Folder, page, now).await
+        self.received.ask(ReceivedPage { user, kind: ResourceType::Folder, page, now }).await
     }
 
     async fn sent(

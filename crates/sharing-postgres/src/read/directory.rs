@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use crate::{
     PgStore,
-    coalesce::{slot, unanswered},
+    coalesce::slot,
     connection::pool::Pool,
     row::Row,
     schema::{groups, members, resources, users},
@@ -21,7 +21,7 @@ pub(crate) async fn by_subject(pool: &Pool, subjects: &[String]) -> StoreResult<
             SELECT id, handle, subject, role, active FROM sharing.users
             WHERE subject = asked.subject OFFSET 0
         ) u");
-    let mut answers = unanswered(subjects.len());
+    let mut answers = vec![None; subjects.len()];
     pool.rows(query.bind(subjects.to_vec()), |row| {
         let answer = slot(&mut answers, row.take()?)?;
         *answer = Some(row.user()?);
@@ -38,8 +38,7 @@ impl DirectoryReader for PgStore {
     }
 
     async fn user_by_subject(&self, subject: &str) -> StoreResult<Option<User>> {
-        // PostgreSQL cannot hold a NUL, and one would fail everyone who shares the query.
-        if subject.contains('\0') {
+        if !super::is_storable(subject) {
             return Ok(None);
         }
         self.subjects.ask(subject.to_owned()).await

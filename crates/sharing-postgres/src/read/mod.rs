@@ -15,3 +15,8 @@ use uuid::Uuid;
 fn upper_bound(page: PageRequest<EntryKey>) -> (Option<Timestamp>, Uuid) {
     page.after.map_or((None, Uuid::max()), |EntryKey(time, resource)| (Some(time), resource.id()))
 }
+
+/// PostgreSQL cannot hold a NUL, and one would fail everyone who shares the query.
+fn is_storable(text: &str) -> bool {
+    !text.contains('\0')
+}

@@ -7,7 +7,7 @@ use sharing_domain::{
 use super::upper_bound;
 use crate::{
     PgStore,
-    coalesce::{slot, unanswered},
+    coalesce::slot,
     connection::pool::Pool,
     row::{Row, RowResult, entry_columns, is_folder, share_columns},
     statement::{column, sql},
@@ -34,7 +34,7 @@ impl ShareReader for PgStore {
         page: PageRequest<EntryKey>,
         now: Timestamp,
     ) -> StoreResult<Vec<VisibleEntry>> {
-        received(&self.pool, user, ResourceType::Document, page, now).await
+        self.received.ask(ReceivedPage { user, kind: ResourceType::Document, page, now }).await
     }
 }
 
@@ -61,7 +61,7 @@ pub(crate) async fn on_each(
     .bind(column(resources, |resource| resource.id()))
     .bind(column(resources, |resource| is_folder(*resource)));
 
-    let mut answers = unanswered(resources.len());
+    let mut answers = vec![None; resources.len()];
     pool.rows(query, |row| add_share(slot(&mut answers, row.take()?)?, row)).await?;
     Ok(answers)
 }
@@ -75,57 +75,66 @@ pub(super) fn add_share(answer: &mut Option<ResourceShares>, row: &mut Row<'_>) 
     Ok(())
 }
 
+pub(crate) struct ReceivedPage {
+    pub(super) user: UserId,
+    pub(super) kind: ResourceType,
+    pub(super) page: PageRequest<EntryKey>,
+    pub(super) now: Timestamp,
+}
+
 /// Takes one page from the user's own index range and one from each group's, and merges them. So
 /// the cost follows the page and the number of groups, never the length of the list.
-pub(super) async fn received(
+pub(crate) async fn received(
     pool: &Pool,
-    user: UserId,
-    kind: ResourceType,
-    page: PageRequest<EntryKey>,
-    now: Timestamp,
-) -> StoreResult<Vec<VisibleEntry>> {
-    let (time, id) = upper_bound(page);
+    asked: &[ReceivedPage],
+) -> StoreResult<Vec<Vec<VisibleEntry>>> {
     let query = sql(concat!(
-        "SELECT ",
-        entry_columns!(),
-        ", (SELECT handle FROM sharing.users WHERE id = r.owner_id),
+        "SELECT q.n, ", entry_columns!(), ", (SELECT handle FROM sharing.users WHERE id = r.owner_id),
                 CASE WHEN r.parent_id IS NULL THEN page.permission ELSE greatest(page.permission, (
-                    SELECT max(permission) FROM sharing.shares_through($1, r.parent_id)
-                    WHERE expires_at IS NULL OR expires_at > $6)) END,
+                    SELECT max(permission) FROM sharing.shares_through(q.user_id, r.parent_id)
+                    WHERE expires_at IS NULL OR expires_at > q.now)) END,
                 coalesce(page.share_id, (
                     SELECT id FROM sharing.shares
-                    WHERE (resource_id, on_folder, user_id) = (r.id, $2, $1)
-                      AND (expires_at IS NULL OR expires_at > $6)))
-         FROM (
+                    WHERE (resource_id, on_folder, user_id) = (r.id, r.is_folder, q.user_id)
+                      AND (expires_at IS NULL OR expires_at > q.now)))
+         FROM unnest($1, $2, $3, $4, $5, $6) WITH ORDINALITY q (user_id, folders, time, id, size, now, n),
+         LATERAL (
              SELECT DISTINCT ON (resource_created_at, resource_id) * FROM (
                  (SELECT resource_created_at, resource_id, permission, id AS share_id
                   FROM sharing.shares
-                  WHERE (user_id, on_folder) = ($1, $2) AND (expires_at IS NULL OR expires_at > $6)
-                    AND (resource_created_at, resource_id) < (coalesce($3, 'infinity'), $4)
-                  ORDER BY resource_created_at DESC, resource_id DESC LIMIT $5)
+                  WHERE (user_id, on_folder) = (q.user_id, q.folders)
+                    AND (expires_at IS NULL OR expires_at > q.now)
+                    AND (resource_created_at, resource_id) < (coalesce(q.time, 'infinity'), q.id)
+                  ORDER BY resource_created_at DESC, resource_id DESC LIMIT q.size)
                  UNION ALL
                  SELECT s.*, NULL FROM sharing.members m, LATERAL (
                      SELECT resource_created_at, resource_id, permission FROM sharing.shares
-                     WHERE (group_id, on_folder) = (m.group_id, $2) AND owner_id <> $1
-                       AND (expires_at IS NULL OR expires_at > $6)
-                       AND (resource_created_at, resource_id) < (coalesce($3, 'infinity'), $4)
-                     ORDER BY resource_created_at DESC, resource_id DESC LIMIT $5
-                 ) s WHERE m.user_id = $1
+                     WHERE (group_id, on_folder) = (m.group_id, q.folders) AND owner_id <> q.user_id
+                       AND (expires_at IS NULL OR expires_at > q.now)
+                       AND (resource_created_at, resource_id) < (coalesce(q.time, 'infinity'), q.id)
+                     ORDER BY resource_created_at DESC, resource_id DESC LIMIT q.size
+                 ) s WHERE m.user_id = q.user_id
              ) found
-             ORDER BY resource_created_at DESC, resource_id DESC, permission DESC LIMIT $5
+             ORDER BY resource_created_at DESC, resource_id DESC, permission DESC LIMIT q.size
          ) page, LATERAL (
-             SELECT * FROM sharing.resources WHERE (id, is_folder) = (page.resource_id, $2) OFFSET 0
-         ) r
-         ORDER BY page.resource_created_at DESC, page.resource_id DESC"
+             SELECT * FROM sharing.resources WHERE (id, is_folder) = (page.resource_id, q.folders) OFFSET 0
+         ) r"
     ))
-    .bind(user)
-    .bind(kind == ResourceType::Folder)
-    .bind(time)
-    .bind(id)
-    .bind(page.limit)
-    .bind(now);
+    .bind(column(asked, |asked| asked.user))
+    .bind(column(asked, |asked| asked.kind == ResourceType::Folder))
+    .bind(column(asked, |asked| upper_bound(asked.page).0))
+    .bind(column(asked, |asked| upper_bound(asked.page).1))
+    .bind(column(asked, |asked| asked.page.limit))
+    .bind(column(asked, |asked| asked.now));
+
+    let mut pages = vec![Vec::new(); asked.len()];
     pool.rows(query, |row| {
-        Ok(VisibleEntry::new(row.entry()?, row.take()?, row.take()?, row.take()?))
+        let page = slot(&mut pages, row.take()?)?;
+        page.push(VisibleEntry::new(row.entry()?, row.take()?, row.take()?, row.take()?));
+        Ok(())
     })
-    .await
+    .await?;
+    // The rows do come in order, but only a second sort in the database would promise it.
+    pages.iter_mut().for_each(|page| page.sort_by_key(|item| std::cmp::Reverse(item.entry.key())));
+    Ok(pages)
 }

@@ -95,14 +95,12 @@ async fn open_file(
         .identify(&request)
         .await
         .map_err(|_| error::ErrorUnauthorized("Sign in first"))?;
-    let check = async {
-        let caller = host.sharing.authenticate(&identity.subject).await?.as_caller()?;
-        host.sharing.access(caller, (*id).into()).await
-    };
-    check.await.map_err(|failure| match failure {
-        Error::Refused(Refusal::NotAuthenticated) => error::ErrorUnauthorized("Sign in first"),
-        Error::Refused(_) => error::ErrorNotFound("Document not found"),
-        Error::Store(_) => error::ErrorServiceUnavailable("Try again"),
+    host.sharing.access_by_subject(&identity.subject, (*id).into()).await.map_err(|failure| {
+        match failure {
+            Error::Refused(Refusal::NotAuthenticated) => error::ErrorUnauthorized("Sign in first"),
+            Error::Refused(_) => error::ErrorNotFound("Document not found"),
+            Error::Store(_) => error::ErrorServiceUnavailable("Try again"),
+        }
     })?;
     let file = data::FILES.iter().find(|file| file.id == *id);
     Ok(answer(

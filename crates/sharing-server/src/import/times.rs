@@ -3,7 +3,7 @@
 use std::{cell::Cell as Flag, sync::LazyLock};
 
 use clap::{Args, ValueEnum};
-use regex_lite::Regex;
+use regex::Regex;
 use sharing_domain::Timestamp;
 
 use super::cells::Cell;

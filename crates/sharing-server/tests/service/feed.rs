@@ -93,8 +93,7 @@ async fn a_sealer_that_dies_midway_loses_and_doubles_nothing() {
     blocker.batch_execute("BEGIN; LOCK sharing.audit_sealed IN SHARE MODE").await.unwrap();
     // Writers go on while the sealer is stuck.
     world.alice.grant(D, "bob").await.expect(201);
-    let stuck = "pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
-    eventually("the sealer to wait", async || (world.count(stuck).await == 1).then_some(())).await;
+    world.until_a_statement_waits().await;
     world.alice.grant(D, "carol").await.expect(201);
     world.instance.stop(Signal::SIGKILL).await;
     blocker.batch_execute("COMMIT").await.unwrap();

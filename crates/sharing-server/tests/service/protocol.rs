@@ -202,9 +202,7 @@ async fn a_stop_signal_lets_requests_finish_and_closes_streams() {
     blocker.batch_execute("BEGIN; SELECT FROM sharing.resources FOR UPDATE").await.unwrap();
     let alice = world.alice.clone();
     let grant = tokio::spawn(async move { alice.grant(D, "carol").await });
-    let waiting =
-        "pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
-    eventually("the grant to wait", async || (world.count(waiting).await == 1).then_some(())).await;
+    world.until_a_statement_waits().await;
 
     world.instance.signal(Signal::SIGTERM);
     while stream.next().await.is_some() {}

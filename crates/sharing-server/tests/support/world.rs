@@ -98,6 +98,13 @@ impl World {
         self.sql.query_one(&format!("SELECT count(*) FROM {from}"), &[]).await.unwrap().get(0)
     }
 
+    pub(crate) async fn until_a_statement_waits(&self) {
+        let waiting =
+            "pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
+        eventually("a statement to wait", async || (self.count(waiting).await > 0).then_some(()))
+            .await;
+    }
+
     /// Runs one of the program's commands on this database.
     pub(crate) async fn command(&self, arguments: &[&str]) -> Result<String, String> {
         run(sharing(arguments).env("DATABASE_URL", &self.url)).await

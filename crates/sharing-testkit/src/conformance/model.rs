@@ -220,7 +220,15 @@ pub async fn run(harness: &impl FullHarness, seed: u64, operations: usize) {
                 verdict(reference.authenticate(&user.to_string()).await),
                 "{context}"
             );
-            if let Ok(caller) = found.and_then(|user| user.as_caller()) {
+            let caller = found.and_then(|user| user.as_caller());
+            if let Err(refusal) = &caller {
+                assert_eq!(
+                    verdict(subject.access_by_subject(&user.to_string(), resources[0]).await)
+                        .as_ref(),
+                    Err(refusal)
+                );
+            }
+            if let Ok(caller) = caller {
                 let lists = observe::lists(&subject, caller, &resources, &matrix).await;
                 assert_eq!(
                     lists,

@@ -92,6 +92,12 @@ pub(super) async fn lists(
     for &resource in resources {
         let access = matrix.get(&(caller.id, resource));
         assert_eq!(verdict(sharing.access(caller, resource).await).ok().as_ref(), access);
+        assert_eq!(
+            verdict(sharing.access_by_subject(&caller.id.to_string(), resource).await)
+                .ok()
+                .as_ref(),
+            access
+        );
         let reached = lists.reach.iter().filter(|item| item.entry.resource == resource);
         assert_eq!(Vec::from_iter(reached.map(|item| &item.access)), Vec::from_iter(access));
         let shared_itself =

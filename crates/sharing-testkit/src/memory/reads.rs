@@ -117,6 +117,19 @@ impl AccessReader for MemoryStore {
 }
 
 #[async_trait]
+impl SubjectAccessReader for MemoryStore {
+    async fn subject_facts(
+        &self,
+        subject: &str,
+        resource: Resource,
+    ) -> StoreResult<Option<(User, Option<AccessFacts>)>> {
+        let state = self.state();
+        let user = state.users.values().find(|user| user.subject == subject);
+        Ok(user.map(|user| (user.clone(), state.facts(user.id, resource))))
+    }
+}
+
+#[async_trait]
 impl BrowseReader for MemoryStore {
     async fn shares_on_and_above(&self, resource: Resource) -> StoreResult<Option<ResourceShares>> {
         let state = self.state();

@@ -1,0 +1,60 @@
+//! `just bench [rates] [shapes] [triggers] [scale]`. docs/speed.md has the method.
+//!
+//! `BENCH_SECONDS` and `BENCH_ROUNDS` change the length. `BENCH_DATA` names a folder in which the
+//! loaded databases are kept for the next run.
+#![allow(clippy::unwrap_used)]
+
+#[path = "../../tests/support/mod.rs"]
+mod support;
+
+mod data;
+mod growth;
+mod measure;
+mod rates;
+
+use std::env;
+
+use sharing_postgres::local::{LocalServer, Programs};
+
+const SECTIONS: [&str; 4] = ["rates", "shapes", "triggers", "scale"];
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() {
+    // `cargo test --all-targets` runs this too, unoptimised.
+    if !env::args().any(|argument| argument == "--bench") {
+        return;
+    }
+    let asked = Vec::from_iter(env::args().skip(1).filter(|argument| !argument.starts_with('-')));
+    assert!(
+        asked.iter().all(|name| SECTIONS.contains(&name.as_str())),
+        "the sections are {SECTIONS:?}"
+    );
+    let wanted = |section: &str| asked.is_empty() || asked.iter().any(|name| name == section);
+
+    let programs = Programs::find_or_fetch(None).await.unwrap();
+    let settings = [
+        "shared_buffers=4GB",
+        "max_wal_size=16GB",
+        "maintenance_work_mem=512MB",
+        "max_connections=200",
+    ];
+    let server = match env::var_os("BENCH_DATA") {
+        Some(dir) => LocalServer::start(&programs, dir.as_ref(), &settings).await.unwrap(),
+        None => LocalServer::temporary(&programs, &settings).await.unwrap(),
+    };
+    let million = data::attached(&server, &programs).await;
+    if wanted("rates") {
+        rates::against_the_baseline(&million, &programs).await;
+    }
+    if wanted("shapes") {
+        growth::shapes(&million).await;
+    }
+    if wanted("triggers") {
+        growth::triggers(&million, &programs).await;
+    }
+    if wanted("scale") {
+        let ten_million = data::ten_million(&server).await;
+        rates::at_ten_times_the_size(&million, &ten_million).await;
+        growth::history(&data::short_log(&server).await, &ten_million.url).await;
+    }
+}

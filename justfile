@@ -1,0 +1,56 @@
+# The daily chores. Neither running nor testing needs `just`: see the README.
+
+# List the recipes
+default:
+    @just --list
+
+# Run the demo
+dev *flags:
+    cargo run -- dev {{ flags }}
+
+# The Rust tests
+test *flags:
+    cargo test --workspace {{ flags }}
+
+# Also the tests that need nginx and Chromium
+test-all: node-modules
+    cargo test --workspace -- --include-ignored
+    npm test
+
+# Format Rust, JavaScript and CSS
+fmt: node-modules
+    cargo fmt --all
+    npm run format
+
+# clippy, eslint and tsc
+lint: node-modules
+    cargo clippy --workspace --all-targets --all-features -- -D warnings
+    npm run lint
+
+# All that CI runs
+ci:
+    .ci/run
+
+# Write docs/openapi.json from the code
+openapi:
+    UPDATE_OPENAPI=1 cargo test --workspace --test openapi
+
+# schemathesis against the API; needs Python
+fuzz-api:
+    .ci/fuzz-api
+
+# Install from a package and from git, outside the checkout, and share a document
+check-install:
+    .ci/check-install
+
+# The benchmark; sections are rates, shapes, triggers and scale. Needs wrk and Python
+bench *sections:
+    cargo bench --quiet -p sharing-server --bench speed -- {{ sections }}
+
+# The long fault run
+faults seed="1":
+    SEED={{ seed }} FAULTS=56 OPERATIONS=120000 cargo test --release -p sharing-server --test faults -- --nocapture
+
+[private]
+node-modules:
+    @[ -d node_modules ] || npm ci
