@@ -33,9 +33,7 @@ BEGIN
         USING ERRCODE = 'insufficient_privilege';
 END $$;
 
-CREATE TRIGGER no_update BEFORE UPDATE ON sharing.audit_log
-    FOR EACH ROW EXECUTE FUNCTION sharing.refuse_audit_change();
-CREATE TRIGGER no_delete BEFORE DELETE ON sharing.audit_log
+CREATE TRIGGER no_change BEFORE UPDATE OR DELETE ON sharing.audit_log
     FOR EACH ROW WHEN (OLD.position IS NOT NULL) EXECUTE FUNCTION sharing.refuse_audit_change();
 CREATE TRIGGER no_truncate BEFORE TRUNCATE ON sharing.audit_sealed
     EXECUTE FUNCTION sharing.refuse_audit_change();

@@ -33,16 +33,17 @@ $$;
 
 -- Locks are taken in one order everywhere: users, groups, folders, documents, shares.
 -- Each statement here has a new snapshot, so what is read after a lock's wait is current.
--- The recipient is named by p_handle or, failing that, by p_recipient.
+-- The recipient is named by p_handle or, failing that, by p_recipient. With a p_owner, anyone else's
+-- resource counts as absent.
 CREATE FUNCTION sharing.lock_for_grant(
     p_resource uuid, p_is_folder boolean, p_to_group boolean, p_handle text, p_recipient uuid,
-    p_now timestamptz,
+    p_now timestamptz, p_owner uuid DEFAULT NULL, p_count boolean DEFAULT true,
     OUT o_owner uuid, OUT o_recipient uuid, OUT o_role text, OUT o_active boolean,
     OUT o_live_shares bigint, OUT o_share uuid, OUT o_permission smallint,
     OUT o_created_at timestamptz, OUT o_expires_at timestamptz
 ) LANGUAGE plpgsql AS $$
 DECLARE
-    v_exists boolean;
+    v_may_exist boolean := true;
 BEGIN
     IF p_to_group AND p_handle IS NOT NULL THEN
         SELECT id INTO o_recipient FROM sharing.groups WHERE handle = p_handle FOR KEY SHARE;
@@ -57,19 +58,24 @@ BEGIN
     END IF;
 
     SELECT owner_id INTO o_owner FROM sharing.resources
-    WHERE (id, is_folder) = (p_resource, p_is_folder) FOR NO KEY UPDATE;
+    WHERE (id, is_folder) = (p_resource, p_is_folder) AND coalesce(owner_id = p_owner, true)
+    FOR NO KEY UPDATE;
+    IF NOT FOUND THEN RETURN; END IF;
 
-    SELECT count(*) FILTER (WHERE expires_at IS NULL OR expires_at > p_now),
-           bool_or(p_to_group OR user_id = o_recipient)
-    INTO o_live_shares, v_exists
-    FROM sharing.shares WHERE (resource_id, on_folder) = (p_resource, p_is_folder);
+    IF p_count THEN
+        SELECT count(*) FILTER (WHERE expires_at IS NULL OR expires_at > p_now),
+               bool_or(p_to_group OR user_id = o_recipient)
+        INTO o_live_shares, v_may_exist
+        FROM sharing.shares WHERE (resource_id, on_folder) = (p_resource, p_is_folder);
+    END IF;
 
-    IF v_exists THEN
-        SELECT id, permission, created_at, expires_at
-        INTO o_share, o_permission, o_created_at, o_expires_at
-        FROM sharing.shares
-        WHERE (resource_id, on_folder) = (p_resource, p_is_folder)
-          AND CASE WHEN p_to_group THEN group_id ELSE user_id END = o_recipient
+    IF v_may_exist AND p_to_group THEN
+        SELECT id, permission, created_at, expires_at INTO o_share, o_permission, o_created_at, o_expires_at
+        FROM sharing.shares WHERE (resource_id, on_folder, group_id) = (p_resource, p_is_folder, o_recipient)
+        FOR UPDATE;
+    ELSIF v_may_exist THEN
+        SELECT id, permission, created_at, expires_at INTO o_share, o_permission, o_created_at, o_expires_at
+        FROM sharing.shares WHERE (resource_id, on_folder, user_id) = (p_resource, p_is_folder, o_recipient)
         FOR UPDATE;
     END IF;
 END $$;

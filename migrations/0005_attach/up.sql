@@ -6,7 +6,8 @@
 -- so that it gives no access. Its shares are held back in rejected_rows, and return with it.
 
 -- Outlives `detach`: a later attach to the same table removes what was deleted meanwhile.
-CREATE TABLE sharing.attached_tables (kind text PRIMARY KEY, source text NOT NULL);
+-- The name survives a restore, and the oid a rename.
+CREATE TABLE sharing.attached_tables (kind text PRIMARY KEY, source text NOT NULL, source_oid oid NOT NULL);
 
 CREATE FUNCTION sharing.row_key(p_fields jsonb) RETURNS text LANGUAGE sql IMMUTABLE AS $$
     SELECT coalesce(p_fields ->> 'id', (p_fields ->> 'group_id') || '/' || (p_fields ->> 'user_id'))
@@ -243,8 +244,13 @@ BEGIN
         v_refused := v_refused || sharing.row_key(v_fields);
     END LOOP;
     IF EXISTS (SELECT FROM sharing.rejected_rows) THEN
-        PERFORM sharing.forgive(p_kind, ARRAY(
-            SELECT sharing.row_key(jsonb_array_elements(p_rows)) EXCEPT SELECT unnest(v_refused)));
+        -- A mended row is forgiven at the commit, so that it wakes whatever comes to wait for it meanwhile.
+        UPDATE sharing.rejected_rows SET fields = given, settled = false
+        FROM jsonb_array_elements(p_rows) given
+        WHERE (kind, key) = (p_kind, sharing.row_key(given)) AND key <> ALL (v_refused);
+        PERFORM sharing.wake(ARRAY(
+            SELECT (given ->> 'id')::uuid FROM jsonb_array_elements(p_rows) given
+            WHERE p_kind NOT IN ('member', 'share')));
     END IF;
 END $$;
 

@@ -34,7 +34,7 @@ async fn a_review_request_is_shared_and_audited() -> Result<()> {
     );
 
     let mut unit = MockUnitOfWork::new();
-    unit.expect_lock_for_grant().return_once(|_, _| Ok(Some(facts)));
+    unit.expect_lock_for_grant().return_once(|_, _, _| Ok(Some(facts)));
     unit.expect_add()
         .withf(move |share| share.recipient == reviewer.into())
         .once()

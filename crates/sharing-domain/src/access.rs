@@ -48,6 +48,8 @@ pub struct AccessFacts {
 pub struct Access {
     /// The highest permission that they have.
     pub permission: Permission,
+    /// The resource's owner.
+    pub owner_id: UserId,
     /// The live shares that reach them, highest permission first. Empty for the owner.
     pub via: Vec<Via>,
 }
@@ -67,12 +69,12 @@ pub fn effective_access(user: UserId, facts: AccessFacts, now: Timestamp) -> Opt
         return None;
     }
     if facts.owner_id == user {
-        return Some(Access { permission: Permission::Owner, via: Vec::new() });
+        return Some(Access { permission: Permission::Owner, owner_id: user, via: Vec::new() });
     }
     let mut via = facts.shares;
     via.retain(|share| is_live(share.expires_at, now));
     via.sort_by_key(|share| (std::cmp::Reverse(share.permission), share.share_id));
-    Some(Access { permission: via.first()?.permission, via })
+    Some(Access { permission: via.first()?.permission, owner_id: facts.owner_id, via })
 }
 
 #[cfg(test)]

@@ -66,7 +66,7 @@ pub enum Refusal {
     #[error("A document or folder can have at most 10,000 shares: share with a group instead")]
     TooManyShares,
     /// The caller tried too many unknown handles.
-    #[error("Too many unknown handles were tried: wait, then share again")]
+    #[error("Too many unknown handles were tried: share again in {} seconds", .retry_after.as_secs_f64().ceil())]
     #[non_exhaustive]
     TooManyGuesses {
         /// How long until their grants are taken again.
@@ -109,7 +109,8 @@ fn title(resource_type: ResourceType) -> &'static str {
 }
 
 impl Refusal {
-    pub(crate) fn invalid(field: &'static str, reason: &'static str) -> Self {
+    /// A [`Refusal::Invalid`].
+    pub fn invalid(field: &'static str, reason: &'static str) -> Self {
         Self::Invalid { field, reason }
     }
 

@@ -20,9 +20,9 @@
 //! let alice = User::new(Uuid::now_v7().into(), "alice".parse()?);
 //! let bob = User::new(Uuid::now_v7().into(), "bob".parse()?);
 //! let plan = Document::new(Uuid::now_v7().into(), alice.id, "plan.pdf", "application/pdf", 2048);
-//! sharing.apply(&DirectoryChange::PutUser(alice.clone()), None).await?;
-//! sharing.apply(&DirectoryChange::PutUser(bob.clone()), None).await?;
-//! sharing.apply(&DirectoryChange::PutDocument(plan.clone()), None).await?;
+//! sharing.change_directory(&DirectoryChange::PutUser(alice.clone()), None).await?;
+//! sharing.change_directory(&DirectoryChange::PutUser(bob.clone()), None).await?;
+//! sharing.change_directory(&DirectoryChange::PutDocument(plan.clone()), None).await?;
 //! let (alice, bob) = (Caller::new(alice.id), Caller::new(bob.id));
 //!
 //! let share = sharing.grant(alice, &Grant::new(plan.id, "bob")).await?;

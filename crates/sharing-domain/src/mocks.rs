@@ -9,7 +9,7 @@ pub use crate::ports::{
     MockSubjectAccessReader,
 };
 use crate::{
-    Event, Grant, Resource, Share, ShareId, StoreResult, Timestamp,
+    Event, Grant, Resource, Share, ShareId, StoreResult, Timestamp, UserId,
     ports::{AuditSink, EditableStore, EditingUnit, ShareRepository, ShareStore, UnitOfWork},
     rules::GrantFacts,
 };
@@ -35,9 +35,9 @@ mockall::mock! {
 
     #[async_trait]
     impl ShareRepository for UnitOfWork {
-        async fn lock_for_grant(&mut self, grant: &Grant, now: Timestamp)
+        async fn lock_for_grant(&mut self, owner: UserId, grant: &Grant, now: Timestamp)
             -> StoreResult<Option<GrantFacts>>;
-        async fn lock_share(&mut self, id: ShareId) -> StoreResult<Option<Share>>;
+        async fn lock_share(&mut self, owner: UserId, id: ShareId) -> StoreResult<Option<Share>>;
         async fn add(&mut self, share: &Share) -> StoreResult<()>;
         async fn remove(&mut self, id: ShareId) -> StoreResult<()>;
     }
@@ -55,7 +55,7 @@ mockall::mock! {
     #[async_trait]
     impl EditingUnit for UnitOfWork {
         async fn update(&mut self, share: &Share) -> StoreResult<()>;
-        async fn lock_all(&mut self, resources: &[Resource], shares: &[ShareId]) -> StoreResult<()>;
+        async fn lock_all(&mut self, owner: UserId, resources: &[Resource], shares: &[ShareId]) -> StoreResult<()>;
         async fn lock_expired(&mut self, now: Timestamp, limit: usize) -> StoreResult<Vec<Share>>;
     }
 }

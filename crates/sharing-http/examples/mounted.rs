@@ -71,7 +71,7 @@ async fn application() -> anyhow::Result<impl Fn(&mut web::ServiceConfig) + Clon
             2048,
         )),
     ] {
-        sharing.apply(&change, None).await?;
+        sharing.change_directory(&change, None).await?;
     }
     let sessions = Sessions::default();
     let api = Api::new(sharing, sessions.clone(), Settings::default())?;

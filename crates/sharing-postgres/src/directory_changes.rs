@@ -1,9 +1,11 @@
 //! Directory changes are SQL functions, which the attach triggers call too.
 
+use std::{net::IpAddr, sync::Arc, time::Duration};
+
 use async_trait::async_trait;
 use sharing_domain::{
-    Applied, DirectoryChange, DirectoryFault, Origin, Role, StoreError, StoreResult,
-    ports::DirectoryWriter,
+    Applied, DirectoryChange, DirectoryFault, Origin, Role, StoreError, StoreResult, Timestamp,
+    ports::{Clock, DirectoryWriter},
 };
 
 use crate::{
@@ -17,14 +19,26 @@ impl DirectoryWriter for PgStore {
     async fn apply(
         &self,
         change: &DirectoryChange,
-        origin: Origin,
+        address: Option<IpAddr>,
+        clock: Arc<dyn Clock>,
     ) -> StoreResult<Result<Applied, DirectoryFault>> {
-        let mut lease = self.pool.lease().await?;
+        let mut lease = self.pool.lease_for_writing().await?;
         lease.allow(self.options.directory_timeout).await?;
+        let origin = Origin::new(clock.now(), None, address);
         let outcome = only(lease.rows(call(change, origin)?, read_outcome).await?)?;
-        lease.commit(None).await?;
+        lease.commit(restamp(origin.at, clock.now())).await?;
         Ok(outcome)
     }
+}
+
+/// Until a change commits, the old access holds. So after a wait for a lock, or long work, this
+/// transaction's events get the later time, or history would deny access that was really had.
+pub(crate) fn restamp(began: Timestamp, now: Timestamp) -> Option<Statement> {
+    let statement = sql("
+        UPDATE sharing.audit_pending SET occurred_at = $2
+        WHERE arrival > 0 AND xmin = pg_current_xact_id()::xid AND occurred_at = $1");
+    (now.saturating_since(began) > Duration::from_millis(20))
+        .then(|| statement.bind(began).bind(now))
 }
 
 /// The one row of a function call.

@@ -13,7 +13,7 @@ use uuid::Uuid;
 use crate::{
     Options, PgStore,
     connection::pool::Pool,
-    directory_changes::{call, only, read_outcome},
+    directory_changes::{call, only, read_outcome, restamp},
     statement::sql,
     unit::Unit,
 };
@@ -70,7 +70,7 @@ pub enum ImportFault {
 }
 
 impl PgStore {
-    /// Begins an import, on a connection of its own. Its events all have the time `now`.
+    /// Begins an import, on a connection of its own. Expiries are judged against `now`.
     pub async fn begin_import(&self, now: Timestamp) -> StoreResult<Import> {
         let options = Options {
             statement_timeout: PATIENCE,
@@ -116,7 +116,7 @@ impl Import {
             return Ok(Ok(Applied::Unchanged));
         }
         let now = self.origin.at;
-        let facts = self.unit.lock_facts(&given.grant, given.recipient_id, now).await?;
+        let facts = self.unit.lock_facts(None, &given.grant, given.recipient_id, now).await?;
         let share = match judge(given, facts.as_ref(), now) {
             Ok(None) => return Ok(Ok(Applied::Unchanged)),
             Ok(Some(_)) if id_in_use => return Ok(Err(ImportFault::IdTaken)),
@@ -156,8 +156,11 @@ impl Import {
         only(self.unit.rows(query.bind(key).bind(line), |row| row.take()).await?)
     }
 
-    /// Stores everything.
-    pub async fn commit(self) -> StoreResult<()> {
+    /// Stores everything. The events get the time `now`, since that is when they take effect.
+    pub async fn commit(mut self, now: Timestamp) -> StoreResult<()> {
+        if let Some(restamp) = restamp(self.origin.at, now) {
+            self.unit.rows(restamp, |_| Ok(())).await?;
+        }
         Box::new(self.unit).commit().await
     }
 }

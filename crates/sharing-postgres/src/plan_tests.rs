@@ -48,7 +48,7 @@ async fn hot_calls(sharing: &Sharing<PgStore>) {
     let (admin, page) = (admin.as_admin().unwrap(), PageRequest::first(50));
     assert_eq!(sharing.access(reader, document).await.unwrap().via.len(), 4);
     sharing.access_by_subject(&reader.id.to_string(), document).await.unwrap();
-    sharing.check(&[(reader.id, document), (owner.id, document)]).await.unwrap();
+    sharing.check_many(&[(reader.id, document), (owner.id, document)]).await.unwrap();
     assert_eq!(sharing.received(reader, page).await.unwrap().items.len(), 1);
     sharing.received_folders(reader, page).await.unwrap();
     sharing.folder_items(reader, id(2).into(), page).await.unwrap();

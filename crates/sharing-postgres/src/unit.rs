@@ -1,12 +1,12 @@
 //! The unit of work. A grant or a revoke takes two round trips: `BEGIN` with its locks, then its
 //! write and its event with `COMMIT`.
 
-use std::mem;
+use std::{collections::HashMap, mem};
 
 use async_trait::async_trait;
 use sharing_domain::{
     Event, Grant, Handle, RecipientType, Resource, Share, ShareId, Standing, StoreResult,
-    Timestamp,
+    Timestamp, UserId,
     ports::{AuditSink, EditableStore, EditingUnit, ShareRepository, ShareStore, UnitOfWork},
     rules::{Candidate, GrantFacts},
 };
@@ -24,7 +24,11 @@ pub(crate) struct Unit {
     /// The write that has not been sent yet, with the events recorded since the last one was.
     write: Write,
     events: Vec<Event>,
+    /// The live shares of locked resources that have many, so that a batch counts them only once.
+    large_counts: HashMap<Resource, usize>,
 }
+
+const LARGE_COUNT: usize = 100;
 
 enum Write {
     Remove(Vec<ShareId>),
@@ -50,7 +54,7 @@ macro_rules! with_events {
 
 impl Unit {
     pub(crate) fn new(lease: Lease) -> Self {
-        Self { lease, write: NO_WRITE, events: Vec::new() }
+        Self { lease, write: NO_WRITE, events: Vec::new(), large_counts: HashMap::new() }
     }
 
     fn take_unsent(&mut self) -> Option<Statement> {
@@ -117,26 +121,31 @@ impl Unit {
     }
 
     /// The recipient is the one with the grant's handle or, if it has none, with `recipient_id`.
+    /// With no `owner`, anyone's resource is locked.
     pub(crate) async fn lock_facts(
         &mut self,
+        owner: Option<UserId>,
         grant: &Grant,
         recipient_id: Option<Uuid>,
         now: Timestamp,
     ) -> StoreResult<Option<GrantFacts>> {
         let (resource, kind) = (grant.resource, grant.recipient_type);
-        let query = sql("SELECT * FROM sharing.lock_for_grant($1, $2, $3, $4, $5, $6)")
+        let known_count = self.large_counts.get(&resource).copied();
+        let query = sql("SELECT * FROM sharing.lock_for_grant($1, $2, $3, $4, $5, $6, $7, $8)")
             .bind(resource.id())
             .bind(is_folder(resource))
             .bind(kind == RecipientType::Group)
             .bind(grant.recipient_handle.as_ref().map(Handle::as_str))
             .bind(recipient_id)
-            .bind(now);
+            .bind(now)
+            .bind(owner)
+            .bind(known_count.is_none());
         let read = |row: &mut Row<'_>| {
             let Some(owner) = row.take()? else { return Ok(None) };
             let recipient = row.take::<Option<Uuid>>()?.map(|id| kind.with_id(id));
             let (role, active): (Option<_>, Option<_>) = (row.take()?, row.take()?);
             let standing = Standing::new(role.unwrap_or_default(), active.unwrap_or(true));
-            let live_shares = row.take()?;
+            let live_shares = row.take::<Option<usize>>()?.or(known_count).unwrap_or(0);
             let existing = match (row.take()?, recipient) {
                 (Some(id), Some(to)) => {
                     Some(Share::new(id, resource, owner, to, row.take()?, row.take()?, row.take()?))
@@ -146,21 +155,27 @@ impl Unit {
             let candidate = recipient.map(|recipient| Candidate::new(recipient, standing));
             Ok(Some(GrantFacts::new(owner, candidate, existing, live_shares)))
         };
-        Ok(self.rows(query, read).await?.pop().flatten())
+        let facts = self.rows(query, read).await?.pop().flatten();
+        if let Some(count) =
+            facts.as_ref().map(|facts| facts.live_shares).filter(|count| *count >= LARGE_COUNT)
+        {
+            self.large_counts.insert(resource, count);
+        }
+        Ok(facts)
     }
 }
 
 #[async_trait]
 impl ShareStore for PgStore {
     async fn begin(&self) -> StoreResult<Box<dyn UnitOfWork>> {
-        Ok(Box::new(Unit::new(self.pool.lease().await?)))
+        Ok(Box::new(Unit::new(self.pool.lease_for_writing().await?)))
     }
 }
 
 #[async_trait]
 impl EditableStore for PgStore {
     async fn begin_editing(&self) -> StoreResult<Box<dyn EditingUnit>> {
-        Ok(Box::new(Unit::new(self.pool.lease().await?)))
+        Ok(Box::new(Unit::new(self.pool.lease_for_writing().await?)))
     }
 }
 
@@ -168,24 +183,30 @@ impl EditableStore for PgStore {
 impl ShareRepository for Unit {
     async fn lock_for_grant(
         &mut self,
+        owner: UserId,
         grant: &Grant,
         now: Timestamp,
     ) -> StoreResult<Option<GrantFacts>> {
-        self.lock_facts(grant, None, now).await
+        self.lock_facts(Some(owner), grant, None, now).await
     }
 
     /// The share's own lock is enough: a transfer or a deletion must change this row too.
-    async fn lock_share(&mut self, id: ShareId) -> StoreResult<Option<Share>> {
-        let text =
-            concat!("SELECT ", share_columns!(), " FROM sharing.shares s WHERE id = $1 FOR UPDATE");
-        Ok(self.rows(sql(text).bind(id), |row| row.share()).await?.pop())
+    async fn lock_share(&mut self, owner: UserId, id: ShareId) -> StoreResult<Option<Share>> {
+        let text = concat!(
+            "SELECT ",
+            share_columns!(),
+            " FROM sharing.shares s WHERE id = $1 AND owner_id = $2 FOR UPDATE"
+        );
+        Ok(self.rows(sql(text).bind(id).bind(owner), |row| row.share()).await?.pop())
     }
 
     async fn add(&mut self, share: &Share) -> StoreResult<()> {
+        self.large_counts.entry(share.resource).and_modify(|count| *count += 1);
         self.replace_write(Write::Add(share.clone())).await
     }
 
     async fn remove(&mut self, id: ShareId) -> StoreResult<()> {
+        self.large_counts.clear();
         if let Write::Remove(ids) = &mut self.write {
             ids.push(id);
             return Ok(());
@@ -216,7 +237,13 @@ impl EditingUnit for Unit {
         self.replace_write(Write::Update(share.clone())).await
     }
 
-    async fn lock_all(&mut self, resources: &[Resource], shares: &[ShareId]) -> StoreResult<()> {
+    async fn lock_all(
+        &mut self,
+        owner: UserId,
+        resources: &[Resource],
+        shares: &[ShareId],
+    ) -> StoreResult<()> {
+        // IS NOT DISTINCT FROM uses no index, which keeps the look-up on the primary key.
         let query = sql("
             SELECT FROM (
                 SELECT * FROM unnest($1, $2) given (id, is_folder)
@@ -224,11 +251,11 @@ impl EditingUnit for Unit {
                 ORDER BY is_folder DESC, id
             ) wanted, LATERAL (
                 SELECT FROM sharing.resources
-                WHERE (id, is_folder) = (wanted.id, wanted.is_folder) FOR NO KEY UPDATE
+                WHERE (id, is_folder) = (wanted.id, wanted.is_folder) AND owner_id IS NOT DISTINCT FROM $4 FOR NO KEY UPDATE
             ) locked")
         .bind(column(resources, |resource| resource.id()))
         .bind(column(resources, |resource| is_folder(*resource)))
-        .bind(shares.to_vec());
+        .bind(shares.to_vec()).bind(owner);
         self.rows(query, |_| Ok(())).await.map(drop)
     }
 

@@ -39,6 +39,7 @@ impl ShareStore for MyStore {
 impl ShareRepository for MyUnit {
     async fn lock_for_grant(
         &mut self,
+        _: UserId,
         grant: &Grant,
         now: Timestamp,
     ) -> StoreResult<Option<GrantFacts>> {
@@ -58,7 +59,7 @@ impl ShareRepository for MyUnit {
         )))
     }
 
-    async fn lock_share(&mut self, id: ShareId) -> StoreResult<Option<Share>> {
+    async fn lock_share(&mut self, _: UserId, id: ShareId) -> StoreResult<Option<Share>> {
         Ok(self.draft.shares.iter().find(|share| share.id == id).cloned())
     }
 

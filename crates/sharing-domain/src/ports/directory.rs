@@ -1,9 +1,12 @@
+use std::{net::IpAddr, sync::Arc};
+
 use async_trait::async_trait;
 use uuid::Uuid;
 
+use super::Clock;
 use crate::{
     Applied, DirectoryChange, DirectoryFault, Document, DocumentId, Folder, FolderId, Group,
-    GroupId, Handle, Name, Origin, StoreResult, User, UserId,
+    GroupId, Handle, Name, StoreResult, User, UserId,
 };
 
 /// Reads who and what exists.
@@ -44,9 +47,12 @@ pub trait DirectoryReader: Send + Sync {
 pub trait DirectoryWriter: Send + Sync {
     /// Makes a validated change, with all that follows from it and an event for each effect
     /// (see [`event_type`](crate::event_type)), in one transaction. A fault changes nothing.
+    ///
+    /// The events have no actor. Their time is the clock's, read after any wait for a lock.
     async fn apply(
         &self,
         change: &DirectoryChange,
-        origin: Origin,
+        address: Option<IpAddr>,
+        clock: Arc<dyn Clock>,
     ) -> StoreResult<Result<Applied, DirectoryFault>>;
 }

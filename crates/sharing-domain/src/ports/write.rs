@@ -1,6 +1,8 @@
 use async_trait::async_trait;
 
-use crate::{Event, Grant, Resource, Share, ShareId, StoreResult, Timestamp, rules::GrantFacts};
+use crate::{
+    Event, Grant, Resource, Share, ShareId, StoreResult, Timestamp, UserId, rules::GrantFacts,
+};
 
 /// Opens units of work. It is the only way to a write.
 #[async_trait]
@@ -13,18 +15,22 @@ pub trait ShareStore: Send + Sync {
 ///
 /// What a `lock_` method returns must stay true until the unit ends: no grant, revoke, transfer
 /// or deletion that would change it may commit in between.
+///
+/// `owner` is who the caller expects to own it. A store should treat anyone else's as absent, so
+/// that a stranger can neither hold its lock nor time it. The rules check ownership in any case.
 #[async_trait]
 pub trait ShareRepository: Send {
     /// Locks the grant's resource and recipient. `None` if the resource does not exist; a store
     /// without folders or groups says so of every folder, and finds no group.
     async fn lock_for_grant(
         &mut self,
+        owner: UserId,
         grant: &Grant,
         now: Timestamp,
     ) -> StoreResult<Option<GrantFacts>>;
 
     /// Locks a share, expired or not.
-    async fn lock_share(&mut self, id: ShareId) -> StoreResult<Option<Share>>;
+    async fn lock_share(&mut self, owner: UserId, id: ShareId) -> StoreResult<Option<Share>>;
 
     /// Stores a new share. If the resource has one to that recipient after all, this call or the
     /// commit must fail with [`StoreError::conflict`](crate::StoreError::conflict).
@@ -63,9 +69,14 @@ pub trait EditingUnit: UnitOfWork {
     /// Stores a locked share's new permission and expiry.
     async fn update(&mut self, share: &Share) -> StoreResult<()>;
 
-    /// Locks these resources and those of these shares, in an order that is the same for every
+    /// Locks the owner's among these resources and those of these shares, in one order for every
     /// caller, so that two batches cannot deadlock.
-    async fn lock_all(&mut self, resources: &[Resource], shares: &[ShareId]) -> StoreResult<()>;
+    async fn lock_all(
+        &mut self,
+        owner: UserId,
+        resources: &[Resource],
+        shares: &[ShareId],
+    ) -> StoreResult<()>;
 
     /// Locks up to `limit` shares that have expired at `now`. It may skip those locked by others.
     async fn lock_expired(&mut self, now: Timestamp, limit: usize) -> StoreResult<Vec<Share>>;

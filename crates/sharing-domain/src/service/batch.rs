@@ -28,7 +28,7 @@ impl<S: EditableStore + ?Sized> Sharing<S> {
         let resources: Vec<Resource> = grants.iter().map(|grant| grant.resource).collect();
         retry_conflicts(|| async {
             let mut unit = self.store.begin_editing().await?;
-            unit.lock_all(&resources, revokes).await?;
+            unit.lock_all(caller.id, &resources, revokes).await?;
             let mut outcome = BatchOutcome::default();
             for grant in grants {
                 outcome.grants.push(keep_refusal(self.grant_in(&mut *unit, caller, grant).await)?);

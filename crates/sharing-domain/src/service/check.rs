@@ -20,12 +20,15 @@ pub struct ReachedEntry {
 impl<S: AccessReader + ?Sized> Sharing<S> {
     /// The caller's access to a resource. Having none looks like the resource not existing.
     pub async fn access(&self, caller: Caller, resource: Resource) -> Result<Access> {
-        let answer = self.check(&[(caller.id, resource)]).await?.pop().flatten();
+        let answer = self.check_many(&[(caller.id, resource)]).await?.pop().flatten();
         Ok(answer.ok_or(Refusal::not_found(resource))?)
     }
 
     /// The host's question, for many users and resources: in order, from one snapshot.
-    pub async fn check(&self, questions: &[(UserId, Resource)]) -> Result<Vec<Option<Access>>> {
+    pub async fn check_many(
+        &self,
+        questions: &[(UserId, Resource)],
+    ) -> Result<Vec<Option<Access>>> {
         if questions.len() > limits::CHECK_BATCH {
             return Err(Refusal::invalid("checks", "at most 10,000").into());
         }

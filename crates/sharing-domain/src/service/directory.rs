@@ -2,7 +2,7 @@ use std::net::IpAddr;
 
 use super::{Sharing, retry_conflicts};
 use crate::{
-    Applied, DirectoryChange, Origin, Refusal, Result, User,
+    Applied, DirectoryChange, Refusal, Result, User,
     ports::{DirectoryReader, DirectoryWriter},
 };
 
@@ -16,14 +16,14 @@ impl<S: DirectoryReader + ?Sized> Sharing<S> {
 
 impl<S: DirectoryWriter + ?Sized> Sharing<S> {
     /// Makes one of the host's changes. `address` is the host's, for the audit log.
-    pub async fn apply(
+    pub async fn change_directory(
         &self,
         change: &DirectoryChange,
         address: Option<IpAddr>,
     ) -> Result<Applied> {
         change.validate()?;
         retry_conflicts(|| async {
-            let applied = self.store.apply(change, Origin::new(self.now(), None, address)).await?;
+            let applied = self.store.apply(change, address, self.clock.clone()).await?;
             Ok(applied.map_err(|fault| fault.refusal(change))?)
         })
         .await

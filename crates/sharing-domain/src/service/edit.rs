@@ -10,7 +10,7 @@ impl<S: EditableStore + ?Sized> Sharing<S> {
         rules::require_valid_terms(update.permission, update.expires_at.flatten(), self.now())?;
         retry_conflicts(|| async {
             let mut unit = self.store.begin_editing().await?;
-            let found = unit.lock_share(id).await?;
+            let found = unit.lock_share(caller.id, id).await?;
             let now = self.now();
             let before = rules::require_own_share(caller.id, found, now)?;
             let share = Share {

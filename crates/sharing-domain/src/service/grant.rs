@@ -30,7 +30,7 @@ impl<S: ?Sized> Sharing<S> {
         self.guesses.admit(caller.id, false, asked_at)?;
         rules::require_valid_terms(Some(grant.permission), grant.expires_at, asked_at)?;
 
-        let facts = unit.lock_for_grant(grant, asked_at).await?;
+        let facts = unit.lock_for_grant(caller.id, grant, asked_at).await?;
         let facts = facts.ok_or(Refusal::not_found(grant.resource))?;
         rules::require_owner(caller.id, grant.resource, facts.owner_id)?;
 
@@ -66,7 +66,7 @@ mod tests {
 
     fn finding(facts: Option<GrantFacts>) -> MockUnitOfWork {
         let mut unit = MockUnitOfWork::new();
-        unit.expect_lock_for_grant().return_once(|_, _| Ok(facts));
+        unit.expect_lock_for_grant().return_once(|_, _, _| Ok(facts));
         unit
     }
 

@@ -24,7 +24,7 @@ impl<S: ?Sized> Sharing<S> {
         caller: Caller,
         id: ShareId,
     ) -> Result<()> {
-        let found = unit.lock_share(id).await?;
+        let found = unit.lock_share(caller.id, id).await?;
         let now = self.now();
         let share = rules::require_own_share(caller.id, found, now)?;
         unit.remove(id).await?;
@@ -40,7 +40,7 @@ impl<S: ShareStore + AccessReader + ?Sized> Sharing<S> {
             let access = self.access(caller, resource).await?;
             let id = access.direct_share(resource).ok_or(Refusal::NoDirectShare)?;
             let mut unit = self.store.begin().await?;
-            let found = unit.lock_share(id).await?;
+            let found = unit.lock_share(access.owner_id, id).await?;
             let now = self.now();
             let share = found.filter(|share| share.is_live(now));
             let share = share.ok_or(Refusal::not_found(resource))?;
@@ -59,7 +59,7 @@ mod tests {
 
     fn finding(share: Option<Share>) -> MockUnitOfWork {
         let mut unit = MockUnitOfWork::new();
-        unit.expect_lock_share().return_once(|_| Ok(share));
+        unit.expect_lock_share().return_once(|_, _| Ok(share));
         unit
     }
 

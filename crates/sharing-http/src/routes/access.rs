@@ -120,7 +120,7 @@ pub(super) async fn check_many(mut call: Call<Host>) -> Reply {
     let question = |Object(check): Object<Check>| {
         (check.user_id.into_id(), Resource::Document(check.document_id.into_id()))
     };
-    let answers = call.sharing().check(&Vec::from_iter(checks.map(question))).await?;
+    let answers = call.sharing().check_many(&Vec::from_iter(checks.map(question))).await?;
     let results = answers
         .into_iter()
         .map(|access| CheckResult { permission: access.map(|access| access.permission) });

@@ -20,7 +20,7 @@ impl Call<Host> {
     }
 
     async fn apply(&self, change: DirectoryChange) -> Result<Applied, Problem> {
-        Ok(self.sharing().apply(&change, self.address()).await?)
+        Ok(self.sharing().change_directory(&change, self.address()).await?)
     }
 
     async fn apply_silently(&self, change: DirectoryChange) -> Reply {

@@ -52,6 +52,10 @@ pub(super) async fn poll_events(mut call: Call<Host>) -> Reply {
         return Err(Problem::invalid("wait: must be 0 to 300 seconds"));
     }
     let mut events = call.sharing().store().events_after(after, limit).await?;
+    // As after a restore from an older backup: waiting there would skip all the events up to it.
+    if events.is_empty() && after > call.sharing().store().head().await?.position {
+        return Err(Problem::invalid("after: the log has not reached that position"));
+    }
     if events.is_empty() && wait > 0 {
         call.waiting(call.state.feed.clone().wait_past(after, Duration::from_secs(wait))).await?;
         events = call.sharing().store().events_after(after, limit).await?;

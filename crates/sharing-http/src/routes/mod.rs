@@ -14,9 +14,13 @@ use actix_web::{
     http::{Method, StatusCode, header},
     web,
 };
+use sharing_domain::Admin;
 use utoipa::openapi::HttpMethod;
 
-use crate::problem::{Problem, Reply};
+use crate::{
+    problem::{Problem, Reply},
+    request::{Call, Host},
+};
 
 macro_rules! table {
     ($($module:ident: $($handler:ident)*;)*) => {
@@ -69,7 +73,8 @@ where
     // A guard runs before the extractors, so even a 401 is counted under its route.
     let expected = method.clone();
     let guard = actix_web::guard::fn_guard(move |context| {
-        let matches = context.head().method == expected;
+        let given = &context.head().method;
+        let matches = given == expected || given == Method::HEAD && expected == Method::GET;
         if matches {
             context.req_data_mut().insert(RouteName(name));
         }
@@ -92,6 +97,15 @@ pub(crate) fn register(config: &mut web::ServiceConfig) {
             resource.default_service(web::to(move || std::future::ready(wrong_method(&allowed)))),
         );
     }
+    // Even that a path is not there is only for those who may be there.
+    config.route(
+        "/api/host/{rest:.*}",
+        web::to(async |_: Call<Host>| Reply::Err(Problem::not_found())),
+    );
+    config.route(
+        "/api/admin/{rest:.*}",
+        web::to(async |_: Call<Admin>| Reply::Err(Problem::not_found())),
+    );
     config.default_service(web::to(async || Reply::Err(Problem::not_found())));
 }
 

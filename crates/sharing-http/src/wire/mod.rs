@@ -7,7 +7,7 @@ pub(crate) mod shares;
 
 use std::collections::{BTreeSet, HashMap};
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de::IntoDeserializer};
 use sharing_domain::{Access, NameKind, Sharing, Timestamp, ports::FullStore};
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -24,8 +24,15 @@ macro_rules! mirror {
     ($(#[$doc:meta])* $name:ident of $domain:ident { $($variant:ident),* }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Deserialize, ToSchema)]
-        #[serde(rename_all = "snake_case")]
+        #[serde(remote = "Self", rename_all = "snake_case")]
         pub(crate) enum $name { $($variant),* }
+
+        /// Only a string will do: serde would take `{"view": null}`, and call a null malformed.
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                Self::deserialize(String::deserialize(deserializer)?.into_deserializer())
+            }
+        }
 
         impl From<$name> for sharing_domain::$domain {
             fn from(value: $name) -> Self {

@@ -85,6 +85,23 @@ pub(super) async fn source(
     Ok(Source { kind, table, keys: pairs, fields: format!("jsonb_build_object({fields})") })
 }
 
+/// A few odd roles are rejected rows. If no row at all is an ordinary user, the flags are wrong.
+pub(super) async fn check_roles(connection: &Connection, users: &Source) -> anyhow::Result<()> {
+    let query = format!(
+        "SELECT DISTINCT coalesce({} ->> 'role', 'unmapped: null') FROM {} t",
+        users.fields, users.table
+    );
+    let roles: Vec<String> = rows(connection, sql(query), |row| row.take()).await?;
+    let unmapped =
+        Vec::from_iter(roles.iter().filter_map(|role| role.strip_prefix("unmapped: ")).take(20));
+    ensure!(
+        unmapped.is_empty() || roles.iter().any(|role| role == "user"),
+        "no row of {} would be an ordinary user; it has the roles {unmapped:?}. Name them with --user-roles",
+        users.table
+    );
+    Ok(())
+}
+
 async fn find_table(connection: &Connection, name: &str) -> anyhow::Result<String> {
     // Our own schema has a `users` too, and is first on the path of a role called `sharing`.
     let query = sql("

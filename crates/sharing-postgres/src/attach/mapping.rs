@@ -193,6 +193,9 @@ impl Mapping {
             has(Kind::Groups) == has(Kind::Members),
             "groups and members need each other: name both tables"
         );
+        if let Some(role) = self.admin_roles.iter().find(|role| self.user_roles.contains(role)) {
+            anyhow::bail!("the role {role:?} cannot mean both an admin and an ordinary user");
+        }
         for (kind, field) in self.columns.keys() {
             ensure!(
                 has(*kind),

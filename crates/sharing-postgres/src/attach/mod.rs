@@ -65,6 +65,9 @@ impl Attachment {
             run_script(&connection, &probe)
                 .await
                 .with_context(|| format!("reading {}", source.table))?;
+            if kind == Kind::Users {
+                inspect::check_roles(&connection, &source).await?;
+            }
             sources.push(source);
         }
         for kind in attached_kinds(&connection).await? {
@@ -99,9 +102,11 @@ impl Attachment {
     /// Installs the triggers, then copies what exists in short transactions, while the host goes on
     /// writing. Gives the number of rows in `sharing.rejected_rows`. The schema must be migrated.
     /// If it is cut short, run it again.
-    pub async fn run(&self, mut progress: impl FnMut(Progress)) -> anyhow::Result<usize> {
+    pub async fn run(self, mut progress: impl FnMut(Progress)) -> anyhow::Result<usize> {
         let connection = &self.connection;
         connection.script(&script::session_settings()).await?;
+        let turn = "SELECT pg_advisory_lock(hashtext('sharing'), hashtext('attach'))";
+        run_script(connection, turn).await.context("waiting for another attach")?;
         run_script(connection, &self.triggers()).await.context("installing the triggers")?;
         for source in &self.sources {
             run_script(connection, &source.catch_up()).await?;

@@ -126,9 +126,9 @@ impl Source {
         let (kind, table) = (self.kind.singular(), literal(&self.table));
         let code = body(&format!(
             "DECLARE\n    v_gone boolean;\n    v_rows jsonb;\nBEGIN\n\
-             IF EXISTS (SELECT FROM sharing.attached_tables WHERE (kind, source) = ('{kind}', {table})) THEN\n{}\nEND IF;\n\
-             INSERT INTO sharing.attached_tables VALUES ('{kind}', {table})\n\
-             ON CONFLICT (kind) DO UPDATE SET source = excluded.source;\nEND",
+             IF EXISTS (SELECT FROM sharing.attached_tables WHERE kind = '{kind}' AND (source = {table} OR source_oid = {table}::regclass)) THEN\n{}\nEND IF;\n\
+             INSERT INTO sharing.attached_tables VALUES ('{kind}', {table}, {table}::regclass)\n\
+             ON CONFLICT (kind) DO UPDATE SET source = excluded.source, source_oid = excluded.source_oid;\nEND",
             self.drop_what_is_gone()
         ));
         format!("DO {code};\n")

@@ -14,7 +14,10 @@ use diesel::QueryResult;
 use diesel_async::AsyncPgConnection;
 use futures_util::future::try_join;
 use sharing_domain::{StoreError, StoreResult};
-use tokio::runtime::Handle;
+use tokio::{
+    runtime::Handle,
+    sync::{OwnedSemaphorePermit, Semaphore},
+};
 
 use super::{Connection, sqlstate, store_error, url::DatabaseUrl};
 use crate::{
@@ -42,6 +45,7 @@ pub(crate) struct Connector {
     /// Sockets belong to the runtime that opens them, and a caller's may stop before the pool does.
     runtime: Handle,
     round_trips: AtomicU64,
+    writers: Arc<Semaphore>,
 }
 
 impl managed::Manager for Connector {
@@ -68,15 +72,17 @@ impl Pool {
             options.lock_timeout.as_millis(),
             options.idle_transaction_timeout.as_millis(),
         );
+        let size = options.pool_size.max(1);
         let connector = Connector {
             url,
             settings: settings.into(),
             statement_timeout: options.statement_timeout,
             runtime: Handle::current(),
             round_trips: AtomicU64::new(0),
+            writers: Arc::new(Semaphore::new(size - size / 4)),
         };
         let pool = managed::Pool::builder(connector)
-            .max_size(options.pool_size.max(1))
+            .max_size(size)
             .queue_mode(managed::QueueMode::Lifo)
             .wait_timeout(Some(options.pool_timeout))
             .runtime(deadpool::Runtime::Tokio1);
@@ -103,11 +109,27 @@ impl Pool {
     pub(crate) async fn lease(&self) -> StoreResult<Lease> {
         let connection = self.0.get().await.map_err(|error| match error {
             PoolError::Backend(error) => error,
-            _ => StoreError::unavailable(anyhow!("no database connection came free in time")),
+            _ => none_free(),
         })?;
         let patience = self.0.manager().statement_timeout + GRACE;
         let state = State::Clean;
-        Ok(Lease { connection: Some(connection), pool: self.clone(), state, patience })
+        Ok(Lease {
+            connection: Some(connection),
+            pool: self.clone(),
+            state,
+            patience,
+            _writer: None,
+        })
+    }
+
+    /// Writers may wait for locks, so they leave a quarter of the pool to readers, who never do.
+    pub(crate) async fn lease_for_writing(&self) -> StoreResult<Lease> {
+        let turn = self.0.manager().writers.clone().acquire_owned();
+        let turn = tokio::time::timeout(self.0.timeouts().wait.unwrap_or_default(), turn).await;
+        let turn = turn.ok().and_then(Result::ok).ok_or_else(none_free)?;
+        let mut lease = self.lease().await?;
+        lease._writer = Some(turn);
+        Ok(lease)
     }
 
     /// One query, in no transaction.
@@ -128,6 +150,10 @@ impl Pool {
     }
 }
 
+fn none_free() -> StoreError {
+    StoreError::unavailable(anyhow!("no database connection came free in time"))
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
     Clean,
@@ -142,6 +168,7 @@ pub(crate) struct Lease {
     pool: Pool,
     state: State,
     patience: Duration,
+    _writer: Option<OwnedSemaphorePermit>,
 }
 
 impl Lease {
@@ -193,7 +220,7 @@ impl Lease {
         after: State,
         work: impl FnOnce(&'a AsyncPgConnection) -> F,
     ) -> StoreResult<T> {
-        let Self { connection, pool, state, patience } = self;
+        let Self { connection, pool, state, patience, .. } = self;
         let connection = connection.as_deref().filter(|_| *state != State::Unusable);
         let connection = connection.ok_or_else(|| {
             StoreError::unavailable(anyhow!("the transaction has already failed"))
@@ -235,7 +262,8 @@ impl Drop for Lease {
                 let (pool, patience) = (self.pool.clone(), self.patience);
                 // Unusable until the rollback is done, in case the task never runs.
                 let state = State::Unusable;
-                let mut lease = Self { connection: Some(connection), pool, state, patience };
+                let mut lease =
+                    Self { connection: Some(connection), pool, state, patience, _writer: None };
                 self.pool.runtime().spawn(async move {
                     lease.state = State::InTransaction;
                     let _ =

@@ -22,7 +22,16 @@ pub(crate) enum Audit {
 impl Audit {
     pub(crate) async fn run(self) -> anyhow::Result<()> {
         match self {
-            Self::Head(target) => println!("{}", target.store().await?.head().await?),
+            Self::Head(target) => {
+                let store = target.store().await?;
+                let unsealed = store.backlog().await?.events;
+                println!("{}", store.head().await?);
+                if unsealed > 0 {
+                    eprintln!(
+                        "{unsealed} newer event(s) were not sealed yet, and this head may not cover them."
+                    );
+                }
+            }
             Self::Verify { head, target } => {
                 let store = target.store().await?;
                 // Only the bar's length: a tampered last row must be named by the check itself.

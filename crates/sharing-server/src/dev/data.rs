@@ -107,5 +107,5 @@ pub(super) async fn load_once(store: &PgStore) -> anyhow::Result<()> {
     ] {
         import.share(&grant.into()).await??;
     }
-    Ok(import.commit().await?)
+    Ok(import.commit(now).await?)
 }

@@ -112,7 +112,7 @@ impl Import {
         if self.dry_run {
             println!("{summary}. This was a dry run: nothing was stored.");
         } else {
-            session.commit().await?;
+            session.commit(crate::now()).await?;
             seal_backlog(&store).await;
             println!("{summary}.");
         }

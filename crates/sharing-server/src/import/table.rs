@@ -206,6 +206,17 @@ fn is_decoration(record: &csv::StringRecord) -> bool {
 }
 
 fn csv_row(record: &csv::StringRecord, columns: &[Heading], line: usize) -> Result<Row, Fault> {
+    // People leave trailing empty cells out, but in these the default gives more than a cut row meant to.
+    for heading in columns.iter().skip(record.len()) {
+        if let Heading::Known(column @ ("expires_at" | "active" | "role" | "recipient_type")) =
+            heading
+        {
+            let reason =
+                "the row ends before this column; if it is meant to be empty, add the delimiter"
+                    .into();
+            return Err(Fault { line, column: Some((*column).to_owned()), reason });
+        }
+    }
     let mut cells = Vec::new();
     for (index, cell) in record.iter().enumerate().filter(|(_, cell)| !matches!(*cell, "" | r"\N"))
     {

@@ -113,7 +113,7 @@ fn utf8_or_windows_1252(file: impl Read) -> anyhow::Result<&'static Encoding> {
     match (utf8_line, other_line) {
         (Some(utf8), Some(other)) => {
             bail!(
-                "line {utf8} is UTF-8 and line {other} is not: save the file in one encoding, or name it with --encoding"
+                "line {other} has bytes that are not UTF-8, beside UTF-8 on line {utf8}: save the file in one encoding, or name it with --encoding"
             )
         }
         (None, Some(_)) => Ok(WINDOWS_1252),
@@ -138,7 +138,7 @@ mod tests {
             (b"id\nZo\xeb \x93x\x94", "windows-1252"),
             (b"i\0d\0\n\0", "UTF-16LE"),
             (b"\0i\0d\0\n", "UTF-16BE"),
-            (b"id\nZo\xc3\xab\nZo\xeb", "line 2 is UTF-8 and line 3 is not"),
+            (b"id\nZo\xc3\xab\nZo\xeb", "line 3 has bytes that are not UTF-8"),
             (b"id\n\xc8\xe2\xe0\xed", "line 2 is neither"),
             (b"PK\x03\x04", "save it as CSV"),
         ] {

@@ -193,6 +193,17 @@ async fn racing_grants_do_not_pass_ten_thousand_shares() {
     );
     let listed = world.alice.get(&format!("/api/shares?document_id={D}")).await.expect(200);
     assert_eq!(listed.as_array().unwrap().len(), 10_000);
+
+    let revokes = json!({ "revokes": [listed[0]["id"], listed[1]["id"]] });
+    world.alice.post("/api/shares/batch", revokes).await.expect(200);
+    let grants = ["bob", "bob", "carol", listed[0]["recipient_handle"].as_str().unwrap()]
+        .map(|handle| json!({ "document_id": D, "recipient_handle": handle }));
+    let results =
+        world.alice.post("/api/shares/batch", json!({ "grants": grants })).await.expect(200);
+    assert_eq!(
+        field(&results["grants"], "code"),
+        json!([null, "duplicate_share", null, "too_many_shares"])
+    );
 }
 
 #[tokio::test]

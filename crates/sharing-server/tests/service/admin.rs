@@ -111,3 +111,27 @@ async fn csv_is_whole_and_keeps_text_as_text() {
     let audit = csv(&world, "/api/admin/audit?format=csv").await;
     assert!(audit[1..].iter().map(|row| row[0].parse::<usize>().unwrap()).eq((1..=count).rev()));
 }
+
+#[tokio::test]
+async fn history_keeps_the_access_that_was_had_while_a_change_waited() {
+    let world = World::new(&["--lock-timeout=600"]).await;
+    world.add_folder_and_team().await;
+    world.share_folder_with_team().await;
+    let blocker = connect(&world.url).await;
+    blocker.batch_execute("BEGIN; SELECT FROM sharing.resources FOR UPDATE").await.unwrap();
+    let path = format!("documents/{D}");
+    let meanwhile = async {
+        world.until_a_statement_waits().await;
+        tokio::time::sleep(std::time::Duration::from_millis(50)).await;
+        let instant = sharing_domain::Timestamp::from(std::time::SystemTime::now());
+        world.bob.check(D).await.expect(200);
+        blocker.batch_execute("COMMIT").await.unwrap();
+        instant
+    };
+    let (_, instant) = tokio::join!(world.put(&path, document(ALICE, "plan.pdf")), meanwhile);
+    assert_eq!(
+        world.admin.items(&format!("/api/admin/documents/{D}/access?at={instant}")).await.len(),
+        2
+    );
+    assert_eq!(world.admin.items(&format!("/api/admin/documents/{D}/access")).await.len(), 1);
+}

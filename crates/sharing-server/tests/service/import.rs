@@ -114,7 +114,7 @@ async fn each_fault_has_its_line_and_column_and_nothing_is_stored() {
     let world = World::new(&[]).await;
     let shares = format!(
         "Shares\n\ndocument_id,recipient_handle,permission,expires_at\n{D},bob,,\n{D},BOB,,\n{D},alice,,\n{D},bob,edit,\n\
-         {NOTHING},carol,,\n{D},carol,owner,03/04/2026 10:00Z\n{D},carol,,2001-01-01T00:00:00Z\n{D},carol,,,extra\n"
+         {NOTHING},carol,,\n{D},carol,owner,03/04/2026 10:00Z\n{D},carol,,2001-01-01T00:00:00Z\n{D},carol,,,extra\n{D},carol,edit\n"
     );
     let users = format!(
         "id,handle,active\n{0},dave,yes\n{0},erin,no\n{1},alice,\n7,,perhaps\n",
@@ -136,6 +136,7 @@ async fn each_fault_has_its_line_and_column_and_nothing_is_stored() {
                 "line 9, column expires_at: \"03/04/2026 10:00Z\" is ambiguous",
                 "line 10, column expires_at: must be in the future",
                 "line 11, column 5: this column has no heading",
+                "line 12, column expires_at: the row ends before this column",
             ][..],
         ),
         (

@@ -16,4 +16,5 @@ mod gate;
 mod import;
 mod operations;
 mod protocol;
+mod releases;
 mod sharing;

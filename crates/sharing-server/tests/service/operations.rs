@@ -158,3 +158,33 @@ async fn without_its_database_it_lives_is_not_ready_and_says_so_in_its_metrics()
     world.bob.get("/healthz").await.expect(200);
     assert_eq!(world.instance.metric("sharing_database_up").await, Some(0.0));
 }
+
+#[tokio::test]
+async fn a_locked_document_holds_up_neither_strangers_nor_readers() {
+    let world =
+        World::new(&["--lock-timeout=600", "--statement-timeout=600", "--pool-timeout=600"]).await;
+    let (share, blocker) =
+        (world.alice.grant(D, "bob").await.expect(201), connect(&world.url).await);
+    blocker
+        .batch_execute("BEGIN; SELECT FROM sharing.resources, sharing.shares FOR UPDATE")
+        .await
+        .unwrap();
+    world.carol.grant(D, "bob").await.expect(404);
+    world.bob.revoke(&share).await.expect(404);
+    let batch = serde_json::json!({ "grants": [{ "document_id": D, "recipient_handle": "bob" }], "revokes": [share["id"]] });
+    world.carol.post("/api/shares/batch", batch).await.expect(200);
+
+    let grants = join_all((0..20).map(|_| world.alice.grant(D, "carol")));
+    let read = async {
+        let waiting =
+            "pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
+        eventually("the writers to wait", async || (world.count(waiting).await >= 6).then_some(()))
+            .await;
+        world.bob.check(D).await.expect(200);
+        blocker.batch_execute("COMMIT").await.unwrap();
+    };
+    assert_eq!(
+        tokio::join!(grants, read).0.iter().filter(|answer| answer.status == 201).count(),
+        1
+    );
+}

@@ -22,6 +22,8 @@ async fn bad_input_is_a_422_that_names_the_cause() {
         (format!(r#"{{{good},"recipient_handle":"carol"}}"#), "recipient_handle"),
         (format!(r#"{{{good},"folder_id":"{D}"}}"#), "not both"),
         (format!(r#"{{{good},"permission":"owner"}}"#), "permission"),
+        (format!(r#"{{{good},"permission":7}}"#), "permission: invalid type"),
+        (format!(r#"{{{good},"permission":{{"view":null}}}}"#), "permission: invalid type"),
         (format!(r#"{{{good},"expires_at":"2099-01-01"}}"#), "expires_at: a date alone"),
         (
             format!(r#"{{{good},"expires_at":"2099-01-01T10:00:00"}}"#),
@@ -53,6 +55,13 @@ async fn bad_input_is_a_422_that_names_the_cause() {
 async fn the_frameworks_own_errors_are_problems_too() {
     let world = World::new(&[]).await;
     world.alice.get("/api/nowhere").await.expect(404);
+    for (caller, path, status) in
+        [(&world.alice, "host", 401), (&world.alice, "admin", 403), (&world.host, "host", 404)]
+    {
+        caller.get(&format!("/api/{path}/nowhere")).await.expect(status);
+    }
+    world.alice.send("HEAD", &format!("/api/gate/{D}"), json!(null)).await.expect(204);
+    assert!(world.host.get("/api/host/events?after=999").await.detail(422).contains("not reached"));
     let wrong_method = world.alice.send("PUT", "/api/shares", json!({})).await;
     wrong_method.expect(405);
     assert_eq!(wrong_method.headers["allow"], "POST, GET");

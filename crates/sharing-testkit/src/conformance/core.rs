@@ -147,12 +147,12 @@ pub async fn a_dropped_unit_leaves_nothing(harness: &impl CoreHarness) {
     let (now, grant) = (scene.sharing.now(), Grant::new(D, "bob"));
     let share = share_to_bob(1, now);
     let mut unit = harness.store().begin().await.unwrap();
-    unit.lock_for_grant(&grant, now).await.unwrap();
+    unit.lock_for_grant(ALICE, &grant, now).await.unwrap();
     unit.add(&share).await.unwrap();
     unit.record(&Event::about_share("share.granted", &share, Origin::new(now, None, None)))
         .await
         .unwrap();
-    let facts = unit.lock_for_grant(&grant, now).await.unwrap().unwrap();
+    let facts = unit.lock_for_grant(ALICE, &grant, now).await.unwrap().unwrap();
     assert_eq!((facts.existing, facts.live_shares), (Some(share), 1));
     drop(unit);
 

@@ -111,7 +111,7 @@ pub async fn folders_form_a_tree_of_one_owner_at_most_64_deep(harness: &impl Ful
     ] {
         let refused = scene
             .sharing
-            .apply(&put_folder(folder_id(id), owner, Some(folder_id(parent))), None)
+            .change_directory(&put_folder(folder_id(id), owner, Some(folder_id(parent))), None)
             .await;
         assert!(refusal(refused).to_string().contains(cause), "{id} in {parent}");
     }
@@ -133,7 +133,8 @@ pub async fn a_put_that_changes_nothing_writes_nothing(harness: &impl FullHarnes
         assert_eq!(scene.change(same).await, Applied::Unchanged);
     }
     for id in [BOB, UserId(uuid::Uuid::nil())] {
-        let apply = async |user| refusal(scene.sharing.apply(&PutUser(user), None).await);
+        let apply =
+            async |user| refusal(scene.sharing.change_directory(&PutUser(user), None).await);
         assert_eq!(apply(user(id, "alice")).await, Refusal::HandleTaken);
         assert_eq!(
             apply(user(id, "new").with_subject(ALICE.to_string())).await,

@@ -22,8 +22,8 @@ mod scene;
 use std::sync::Arc;
 
 use sharing_domain::{
-    DirectoryChange, Document, Event, Origin, User, async_trait,
-    ports::{AuditReader, Clock, DirectoryWriter, FullStore, ShareReader, ShareStore},
+    DirectoryChange, Document, Event, User, async_trait,
+    ports::{AuditReader, DirectoryWriter, FullStore, ShareReader, ShareStore},
 };
 
 use crate::{MemoryStore, TestClock};
@@ -84,8 +84,7 @@ impl<H: FullHarness> CoreHarness for H {
 }
 
 async fn put(store: &impl DirectoryWriter, change: DirectoryChange) {
-    let origin = Origin::new(TestClock::default().now(), None, None);
-    store.apply(&change, origin).await.unwrap().unwrap();
+    store.apply(&change, None, Arc::new(TestClock::default())).await.unwrap().unwrap();
 }
 
 #[async_trait]

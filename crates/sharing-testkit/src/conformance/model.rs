@@ -38,7 +38,9 @@ impl Operation {
         }
         let by = |user: &UserId| Caller::new(*user);
         match self {
-            Self::Change(change) => show(sharing.apply(change, "192.0.2.1".parse().ok()).await),
+            Self::Change(change) => {
+                show(sharing.change_directory(change, "192.0.2.1".parse().ok()).await)
+            }
             Self::Grant(user, grant) => show(sharing.grant(by(user), grant).await),
             Self::Revoke(user, id) => show(sharing.revoke(by(user), *id).await),
             Self::Update(user, id, update) => show(sharing.update(by(user), *id, *update).await),

@@ -32,7 +32,7 @@ pub(super) async fn matrix(
 ) -> Matrix {
     let questions: Vec<_> =
         users.iter().flat_map(|&user| resources.iter().map(move |&at| (user, at))).collect();
-    let answers = sharing.check(&questions).await.unwrap();
+    let answers = sharing.check_many(&questions).await.unwrap();
     questions
         .into_iter()
         .zip(answers)

@@ -89,9 +89,12 @@ pub async fn opposite_moves_make_no_cycle(harness: &impl FullHarness) {
             scene.change(put_folder(id, ALICE, parent)).await;
         }
         let moves = [put_folder(a, ALICE, Some(below_b)), put_folder(b, ALICE, Some(below_a))];
-        let (first, second) =
-            race(round, scene.sharing.apply(&moves[0], None), scene.sharing.apply(&moves[1], None))
-                .await;
+        let (first, second) = race(
+            round,
+            scene.sharing.change_directory(&moves[0], None),
+            scene.sharing.change_directory(&moves[1], None),
+        )
+        .await;
         assert_ne!(verdict(first).is_ok(), verdict(second).is_ok());
     }
 }
@@ -107,7 +110,7 @@ pub async fn a_new_document_races_its_folders_transfer(harness: &impl FullHarnes
         let put = PutDocument(document(id, ALICE).with_folder(Some(inner)));
         let (put, _) = race(
             round,
-            scene.sharing.apply(&put, None),
+            scene.sharing.change_directory(&put, None),
             scene.change(put_folder(outer, BOB, None)),
         )
         .await;

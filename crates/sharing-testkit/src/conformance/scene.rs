@@ -104,7 +104,7 @@ impl<'a, H: FullHarness> Scene<'a, H> {
     }
 
     pub(super) async fn change(&self, change: DirectoryChange) -> Applied {
-        self.sharing.apply(&change, None).await.unwrap()
+        self.sharing.change_directory(&change, None).await.unwrap()
     }
 
     /// Puts `D` in the inner of two nested folders, and gives the outer and the inner.
@@ -122,7 +122,7 @@ impl<'a, H: FullHarness> Scene<'a, H> {
         user: UserId,
         resource: impl Into<Resource>,
     ) -> Option<Permission> {
-        let answer = self.sharing.check(&[(user, resource.into())]).await.unwrap().remove(0);
+        let answer = self.sharing.check_many(&[(user, resource.into())]).await.unwrap().remove(0);
         answer.map(|access| access.permission)
     }
 }

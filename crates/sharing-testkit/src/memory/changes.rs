@@ -1,10 +1,13 @@
 //! Directory changes, and all that follows from each.
 
+use std::{net::IpAddr, sync::Arc};
+
 use serde_json::{Value, json};
 use sharing_domain::{
     Applied, DirectoryChange, DirectoryFault, Entry, Event, FolderId, Group, GroupId, Origin,
     Resource, ResourceType, Share, StoreError, StoreResult, User, UserId, async_trait, event_type,
-    limits, ports::DirectoryWriter,
+    limits,
+    ports::{Clock, DirectoryWriter},
 };
 use uuid::Uuid;
 
@@ -14,10 +17,16 @@ type Outcome = Result<Applied, DirectoryFault>;
 
 #[async_trait]
 impl DirectoryWriter for MemoryStore {
-    async fn apply(&self, change: &DirectoryChange, origin: Origin) -> StoreResult<Outcome> {
+    async fn apply(
+        &self,
+        change: &DirectoryChange,
+        address: Option<IpAddr>,
+        clock: Arc<dyn Clock>,
+    ) -> StoreResult<Outcome> {
         use DirectoryChange::*;
         let _turn = self.turn.lock().await;
-        let mut work = Change { state: &mut self.state(), origin };
+        let mut work =
+            Change { state: &mut self.state(), origin: Origin::new(clock.now(), None, address) };
         Ok(match change {
             PutUser(user) => work.put_user(user),
             DeleteUser(id) => Ok(work.delete_user(*id)),

@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use anyhow::anyhow;
 use sharing_domain::{
     Event, Grant, RecipientType, Resource, Share, ShareId, Standing, StoreError, StoreResult,
-    Timestamp, async_trait,
+    Timestamp, UserId, async_trait,
     ports::{AuditSink, EditableStore, EditingUnit, ShareRepository, ShareStore, UnitOfWork},
     rules::{Candidate, GrantFacts},
 };
@@ -56,6 +56,7 @@ impl EditableStore for MemoryStore {
 impl ShareRepository for Unit {
     async fn lock_for_grant(
         &mut self,
+        _: UserId,
         grant: &Grant,
         now: Timestamp,
     ) -> StoreResult<Option<GrantFacts>> {
@@ -77,7 +78,7 @@ impl ShareRepository for Unit {
         Ok(node.map(|node| GrantFacts::new(node.owner, candidate, existing, live)))
     }
 
-    async fn lock_share(&mut self, id: ShareId) -> StoreResult<Option<Share>> {
+    async fn lock_share(&mut self, _: UserId, id: ShareId) -> StoreResult<Option<Share>> {
         Ok(self.shares(|share| share.id == id).pop())
     }
 
@@ -127,7 +128,7 @@ impl EditingUnit for Unit {
     }
 
     /// The unit's turn already locks everything.
-    async fn lock_all(&mut self, _: &[Resource], _: &[ShareId]) -> StoreResult<()> {
+    async fn lock_all(&mut self, _: UserId, _: &[Resource], _: &[ShareId]) -> StoreResult<()> {
         Ok(())
     }
 
