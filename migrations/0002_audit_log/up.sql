@@ -19,10 +19,12 @@ ALTER SEQUENCE sharing.audit_arrival OWNED BY sharing.audit_log.arrival;
 
 CREATE TABLE sharing.audit_sealed PARTITION OF sharing.audit_log (PRIMARY KEY (position))
     FOR VALUES FROM (MINVALUE) TO (MAXVALUE);
-CREATE INDEX audit_by_resource ON sharing.audit_sealed (resource_id, position);
-CREATE INDEX audit_by_actor ON sharing.audit_sealed (actor_id, position) WHERE actor_id IS NOT NULL;
-CREATE INDEX audit_by_type ON sharing.audit_sealed (event_type, position);
-CREATE INDEX audit_by_time ON sharing.audit_sealed (occurred_at);
+-- Each gives a search its page as one range, whatever span of time is asked for.
+CREATE INDEX audit_by_time ON sharing.audit_sealed (occurred_at, position);
+CREATE INDEX audit_by_resource ON sharing.audit_sealed (resource_id, occurred_at, position);
+CREATE INDEX audit_by_type ON sharing.audit_sealed (event_type, occurred_at, position);
+CREATE INDEX audit_by_actor ON sharing.audit_sealed (actor_id, occurred_at, position)
+    WHERE actor_id IS NOT NULL;
 
 CREATE TABLE sharing.audit_pending PARTITION OF sharing.audit_log (PRIMARY KEY (arrival)) DEFAULT
     WITH (autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 5000);

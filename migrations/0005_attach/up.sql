@@ -412,11 +412,11 @@ RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     v_rows jsonb;
 BEGIN
-    EXECUTE format('SELECT jsonb_agg(fields) FROM (SELECT %s AS fields FROM %s t WHERE %s BETWEEN $1 AND $2 %s) found',
-        p_fields, p_table, p_key, CASE p_kind
-            WHEN 'share' THEN format('AND NOT EXISTS (SELECT FROM sharing.adopted_shares WHERE id = %s OFFSET 0)', p_key)
-            WHEN 'member' THEN format('AND sharing.row_key(%s) IS NOT NULL FOR SHARE', p_fields)
-            ELSE 'FOR SHARE' END)
+    EXECUTE format($sql$
+        SELECT jsonb_agg(fields) FROM (SELECT %s AS fields FROM %s t WHERE %s BETWEEN $1 AND $2 OFFSET 0 %s) found
+        WHERE sharing.row_key(fields) IS NOT NULL AND NOT EXISTS (
+            SELECT FROM sharing.adopted_shares WHERE %L = 'share' AND id = (fields ->> 'id')::uuid OFFSET 0)
+        $sql$, p_fields, p_table, p_key, CASE WHEN p_kind <> 'share' THEN 'FOR SHARE' END, p_kind)
     INTO v_rows USING p_first, p_last;
     IF v_rows IS NOT NULL THEN PERFORM sharing.put_rows(p_kind, v_rows); END IF;
 END $$;

@@ -80,7 +80,7 @@ pub use ids::{
     UserId,
 };
 pub use listing::{
-    Entry, EntryKey, NamedShare, OwnedEntry, Page, PageRequest, ResourceShares, ShareKey,
+    Entry, EntryKey, EventKey, NamedShare, OwnedEntry, Page, PageRequest, ResourceShares, ShareKey,
     VisibleEntry,
 };
 pub use service::{BatchOutcome, ReachedEntry, Sharing};

@@ -71,6 +71,9 @@ impl PartialOrd for EntryKey {
 /// The place of a share in "Shared by me": newest first, then the higher id first.
 pub type ShareKey = (Timestamp, ShareId);
 
+/// The place of an event in an audit search: newest first, then the higher position first.
+pub type EventKey = (Timestamp, i64);
+
 /// A document or a folder as lists show it: metadata only.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -120,6 +120,15 @@ async fn assert_hot_calls_stay_cheap(stale: bool) {
         "statements are planned for each call, or not kept: {plans:?}"
     );
 
+    if !stale {
+        let (mut absent_type, mut long_ago) = (AuditFilter::default(), AuditFilter::default());
+        absent_type.event_type = Some(event_type::SHARE_ENDED.into());
+        long_ago.to = Some(SystemTime::UNIX_EPOCH.into());
+        for filter in [absent_type, long_ago] {
+            assert_eq!(store.search(&filter, PageRequest::first(50)).await.unwrap(), []);
+        }
+    }
+
     drop((sharing, store));
     let read = sql("
         SELECT relname::text, seq_tup_read + (SELECT sum(idx_tup_read)::bigint FROM pg_stat_user_indexes i WHERE i.relid = t.relid)

@@ -179,3 +179,9 @@ where
 pub(crate) fn column<'a, T, P>(items: &'a [T], field: impl Fn(&'a T) -> P) -> Vec<P> {
     items.iter().map(field).collect()
 }
+
+/// A string constant that means the same under any `standard_conforming_strings`.
+pub(crate) fn literal(text: &str) -> String {
+    let escape = if text.contains('\\') { "E" } else { "" };
+    format!("{escape}'{}'", text.replace('\\', r"\\").replace('\'', "''"))
+}

@@ -8,7 +8,7 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
-use crate::{Event, Refusal, UserId};
+use crate::{Event, EventKey, Refusal, UserId};
 
 /// A SHA-256 hash, written as 64 lower-case hex digits.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -36,6 +36,13 @@ pub struct SealedEvent {
     pub event: Event,
     /// Covers the position, every field of the event, and the hash before.
     pub hash: EventHash,
+}
+
+impl SealedEvent {
+    /// Its place in a search.
+    pub fn key(&self) -> EventKey {
+        (self.event.occurred_at, self.position)
+    }
 }
 
 /// The end of a chain, written `POSITION:HASH`. The default is the empty chain's.

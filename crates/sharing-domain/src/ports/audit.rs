@@ -2,8 +2,8 @@ use async_trait::async_trait;
 use uuid::Uuid;
 
 use crate::{
-    Audience, AuditFilter, ChainHead, Event, PageRequest, SealedEvent, StoreResult, Timestamp,
-    UserId,
+    Audience, AuditFilter, ChainHead, Event, EventKey, PageRequest, SealedEvent, StoreResult,
+    Timestamp, UserId,
 };
 
 /// Reads the audit log. Sealed events have the positions 1, 2, 3 and so on, and a position is
@@ -17,11 +17,11 @@ pub trait AuditReader: Send + Sync {
     /// Up to `limit` sealed events after `position`, oldest first.
     async fn events_after(&self, position: i64, limit: usize) -> StoreResult<Vec<SealedEvent>>;
 
-    /// The sealed events that match, highest position first. The page's key is a position.
+    /// The sealed events that match, in [`EventKey`] order.
     async fn search(
         &self,
         filter: &AuditFilter,
-        page: PageRequest<i64>,
+        page: PageRequest<EventKey>,
     ) -> StoreResult<Vec<SealedEvent>>;
 
     /// Every committed event, sealed or not, whose `resource_id` is one of these and which

@@ -4,8 +4,8 @@ use uuid::Uuid;
 
 use super::Sharing;
 use crate::{
-    Admin, Audience, AuditFilter, DocumentId, Holder, Page, PageRequest, Refusal, Resource, Result,
-    SealedEvent, Timestamp, UserId,
+    Admin, Audience, AuditFilter, DocumentId, EventKey, Holder, Page, PageRequest, Refusal,
+    Resource, Result, SealedEvent, Timestamp, UserId,
     audit::history::Replay,
     event_type,
     ports::{AudienceReader, AuditReader},
@@ -17,15 +17,15 @@ impl<S: AuditReader + ?Sized> Sharing<S> {
         &self,
         _: Admin,
         filter: &AuditFilter,
-        page: PageRequest<i64>,
-    ) -> Result<Page<SealedEvent, i64>> {
+        page: PageRequest<EventKey>,
+    ) -> Result<Page<SealedEvent, EventKey>> {
         if filter.event_type.as_ref().is_some_and(|name| !event_type::ALL.contains(&name.as_str()))
         {
             let reason = "must be a type that the log has, such as share.granted";
             return Err(Refusal::invalid("event_type", reason).into());
         }
         let found = self.store.search(filter, page.with_lookahead()).await?;
-        Ok(Page::cut(found, page.limit, |sealed| sealed.position))
+        Ok(Page::cut(found, page.limit, SealedEvent::key))
     }
 
     /// Everyone with access to a document, the owner too, now or at a past instant, by user id.

@@ -5,11 +5,10 @@ use anyhow::{Context, bail, ensure};
 use super::{
     Kind, Mapping,
     mapping::{Field, Type, UNKNOWN_CONTENT_TYPE},
-    script::literal,
 };
 use crate::{
     connection::Connection,
-    statement::{rows, sql},
+    statement::{literal, rows, sql},
 };
 
 /// One of the host's tables. Its expressions are over the alias `t`.
@@ -19,6 +18,8 @@ pub(super) struct Source {
     pub(super) table: String,
     /// Each key field's name and expression.
     pub(super) keys: Vec<(&'static str, String)>,
+    /// What the copy goes through the table by.
+    pub(super) range_key: String,
     /// The row, as a JSON object of the mapped columns alone.
     pub(super) fields: String,
 }
@@ -29,6 +30,8 @@ struct Column {
     /// A domain's underlying type.
     type_name: String,
     category: String,
+    /// It is never null, and an index starts with it.
+    is_indexed: bool,
 }
 
 pub(super) async fn source(
@@ -42,7 +45,8 @@ pub(super) async fn source(
         .with_context(|| format!("the table of {}", kind.as_str()))?;
     let query = sql("
         SELECT attname::text, quote_ident(attname), format_type(coalesce(nullif(typbasetype, 0), t.oid), NULL),
-               typcategory::text
+               typcategory::text, attnotnull AND EXISTS (
+                   SELECT FROM pg_index WHERE indrelid = attrelid AND indkey[0] = attnum AND indisvalid AND indpred IS NULL)
         FROM pg_attribute JOIN pg_type t ON t.oid = atttypid
         WHERE attrelid = $1::regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum");
     let columns = rows(connection, query.bind(table.as_str()), |row| {
@@ -51,11 +55,12 @@ pub(super) async fn source(
             quoted: row.take()?,
             type_name: row.take()?,
             category: row.take()?,
+            is_indexed: row.take()?,
         })
     })
     .await?;
 
-    let mut pairs = Vec::new();
+    let (mut pairs, mut by_document) = (Vec::new(), None);
     for field in kind.fields() {
         let label = format!("{}.{}", kind.as_str(), field.name);
         let Some(name) = mapping.column(kind, &field) else {
@@ -77,12 +82,23 @@ pub(super) async fn source(
         })?;
         let value = expression(mapping, &field, column)
             .with_context(|| format!("the column {name:?} of {table} cannot be {label}"))?;
+        // A document's shares are much quicker to adopt together than scattered.
+        if field.name == "document_id" && column.is_indexed {
+            by_document = Some(value.clone());
+        }
         pairs.push((field.name, value));
     }
     let fields =
         Vec::from_iter(pairs.iter().map(|(name, value)| format!("'{name}', {value}"))).join(", ");
     pairs.truncate(if kind == Kind::Members { 2 } else { 1 });
-    Ok(Source { kind, table, keys: pairs, fields: format!("jsonb_build_object({fields})") })
+    let range_key = by_document.unwrap_or_else(|| pairs[0].1.clone());
+    Ok(Source {
+        kind,
+        table,
+        keys: pairs,
+        range_key,
+        fields: format!("jsonb_build_object({fields})"),
+    })
 }
 
 /// A few odd roles are rejected rows. If no row at all is an ordinary user, the flags are wrong.

@@ -1,6 +1,7 @@
 //! Writes the SQL that `attach` runs or prints.
 
 use super::{Kind, inspect::Source};
+use crate::statement::literal;
 
 /// The host's session may have any settings; a trigger must be safe and quick under all of them.
 /// With row security off, a policy that would hide rows is an error and not a deletion.
@@ -18,12 +19,6 @@ const SETTINGS: [&str; 9] = [
 
 pub(super) const DROP_TRIGGERS: &str = "DROP FUNCTION IF EXISTS sharing.follow_user, sharing.follow_group, \
     sharing.follow_member, sharing.follow_folder, sharing.follow_document CASCADE;\n";
-
-/// A string constant that means the same under any `standard_conforming_strings`.
-pub(super) fn literal(text: &str) -> String {
-    let escape = if text.contains('\\') { "E" } else { "" };
-    format!("{escape}'{}'", text.replace('\\', r"\\").replace('\'', "''"))
-}
 
 /// A function body, in dollar quotes that no name inside it can close.
 fn body(text: &str) -> String {
@@ -138,14 +133,14 @@ impl Source {
         format!(
             "SELECT * FROM sharing.key_ranges({}, {})",
             literal(&self.table),
-            literal(&self.keys[0].1)
+            literal(&self.range_key)
         )
     }
 
     /// `range` is SQL for the first key and the last.
     pub(super) fn copy_call(&self, range: &str) -> String {
         let arguments =
-            [self.kind.singular(), &self.table, &self.keys[0].1, &self.fields].map(literal);
+            [self.kind.singular(), &self.table, &self.range_key, &self.fields].map(literal);
         format!("sharing.copy_rows({}, {range})", arguments.join(", "))
     }
 

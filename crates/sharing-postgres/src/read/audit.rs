@@ -1,8 +1,8 @@
 use async_trait::async_trait;
 use diesel::{ExpressionMethods, QueryDsl};
 use sharing_domain::{
-    Audience, AuditFilter, ChainHead, Event, PageRequest, SealedEvent, StoreResult, Timestamp,
-    UserId,
+    Audience, AuditFilter, ChainHead, Event, EventKey, PageRequest, SealedEvent, StoreResult,
+    Timestamp, UserId,
     ports::{AudienceReader, AuditReader},
 };
 use uuid::Uuid;
@@ -12,7 +12,7 @@ use crate::{
     row::{event_columns, is_folder},
     schema::audit_sealed::dsl as sealed,
     seal::{head_query, read_head},
-    statement::sql,
+    statement::{literal, sql},
 };
 
 #[async_trait]
@@ -42,28 +42,28 @@ impl AuditReader for PgStore {
     async fn search(
         &self,
         filter: &AuditFilter,
-        page: PageRequest<i64>,
+        page: PageRequest<EventKey>,
     ) -> StoreResult<Vec<SealedEvent>> {
-        // The best index depends on the values, so the planner is shown them. Only numbers, ids and
-        // times are written into the text; the type, which is free text, stays a parameter.
+        // The best index depends on the values, so they are written where the planner sees them.
         let conditions = [
-            page.after.map(|position| format!("position < {position}")),
+            page.after.map(|(time, position)| {
+                format!("(occurred_at, position) < ('{time}', {position})")
+            }),
             filter.actor_id.map(|id| format!("actor_id = '{id}'")),
             filter.resource_id.map(|id| format!("resource_id = '{id}'")),
             filter.from.map(|time| format!("occurred_at >= '{time}'")),
             filter.to.map(|time| format!("occurred_at <= '{time}'")),
-            filter.event_type.as_ref().map(|_| "event_type = $1".to_owned()),
+            filter.event_type.as_ref().map(|name| format!("event_type = {}", literal(name))),
         ];
         let conditions: String =
             conditions.iter().flatten().flat_map(|text| [" AND ", text]).collect();
         let query = sql(format!(
             "SELECT position, {}, hash FROM sharing.audit_sealed WHERE true{conditions}
-             ORDER BY position DESC LIMIT {}",
+             ORDER BY occurred_at DESC, position DESC LIMIT {}",
             event_columns!(),
             page.limit,
         ));
-        let query = query.bind(filter.event_type.as_deref()).uncached();
-        self.pool.rows(query, |row| row.sealed_event()).await
+        self.pool.rows(query.uncached(), |row| row.sealed_event()).await
     }
 
     async fn events_about(&self, ids: &[Uuid], until: Timestamp) -> StoreResult<Vec<Event>> {

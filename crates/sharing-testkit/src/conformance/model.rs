@@ -276,11 +276,12 @@ fn in_any_order(events: &[SealedEvent]) -> (usize, BTreeSet<String>) {
 
 /// The chain verifies, and each filter of the search finds what a scan of the log does.
 async fn assert_log(sharing: &Sharing<impl FullStore>, from: Timestamp, to: Timestamp) {
-    let log = sharing.store().events_after(0, 1_000_000).await.unwrap();
+    let mut log = sharing.store().events_after(0, 1_000_000).await.unwrap();
     let mut verifier = ChainVerifier::new(Some(sharing.store().head().await.unwrap()));
     log.iter().for_each(|sealed| verifier.check(sealed.clone()).unwrap());
     verifier.finish().unwrap();
 
+    log.sort_by_key(SealedEvent::key);
     let id = Uuid::from_u128(1);
     let search = async |set: &dyn Fn(&mut AuditFilter), wanted: &dyn Fn(&Event) -> bool| {
         let mut filter = AuditFilter::default();

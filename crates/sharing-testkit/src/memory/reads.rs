@@ -265,7 +265,7 @@ impl AuditReader for MemoryStore {
     async fn search(
         &self,
         filter: &AuditFilter,
-        page: PageRequest<i64>,
+        page: PageRequest<EventKey>,
     ) -> StoreResult<Vec<SealedEvent>> {
         let matches = |event: &Event| {
             filter.actor_id.is_none_or(|actor| event.actor_id == Some(actor))
@@ -276,7 +276,7 @@ impl AuditReader for MemoryStore {
         };
         let state = self.state();
         let found = state.log.iter().filter(|sealed| matches(&sealed.event)).cloned();
-        Ok(page_of(found, page, |sealed| sealed.position))
+        Ok(page_of(found, page, SealedEvent::key))
     }
 
     async fn events_about(&self, ids: &[Uuid], until: Timestamp) -> StoreResult<Vec<Event>> {
