@@ -114,7 +114,8 @@ impl Refusal {
         Self::Invalid { field, reason }
     }
 
-    pub(crate) fn not_found(resource: Resource) -> Self {
+    /// The refusal for a document or folder that is absent, or not the caller's to see.
+    pub fn not_found(resource: Resource) -> Self {
         match resource {
             Resource::Document(_) => Self::DocumentNotFound,
             Resource::Folder(_) => Self::FolderNotFound,

@@ -3,8 +3,8 @@
 use std::{sync::Arc, time::Duration};
 
 use sharing_domain::{
-    Applied, DirectoryChange, Event, Grant, Origin, Refusal, ResourceType, Share, ShareId,
-    StoreResult, Timestamp, UserId, event_type,
+    Applied, DirectoryChange, Event, Grant, Origin, Refusal, Share, ShareId, StoreResult,
+    Timestamp, UserId, event_type,
     ports::{AuditSink, ShareRepository, UnitOfWork},
     rules,
 };
@@ -178,10 +178,7 @@ fn judge(
     now: Timestamp,
 ) -> Result<Option<Share>, ImportFault> {
     let grant = &given.grant;
-    let facts = facts.ok_or(match grant.resource.kind() {
-        ResourceType::Document => Refusal::DocumentNotFound,
-        ResourceType::Folder => Refusal::FolderNotFound,
-    })?;
+    let facts = facts.ok_or(Refusal::not_found(grant.resource))?;
     if given.owner_id.is_some_and(|owner| owner != facts.owner_id) {
         return Err(ImportFault::WrongOwner);
     }

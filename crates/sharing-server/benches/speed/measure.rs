@@ -5,13 +5,9 @@ use std::{io::Write, path::Path, process::Command};
 use sharing_postgres::local::Programs;
 use tempfile::NamedTempFile;
 
-use crate::support::run;
+use crate::support::{run, setting};
 
 pub(crate) const HERE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches");
-
-fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}
 
 pub(crate) fn seconds() -> u64 {
     setting("BENCH_SECONDS", 6).max(2)

@@ -19,14 +19,8 @@ struct Node {
 }
 
 impl Node {
-    /// A line of the pid file: 0 is the pid, and 4 the socket's folder.
     fn fact(&self, line: usize) -> String {
-        fs::read_to_string(self.dir.path().join("data/postmaster.pid"))
-            .unwrap()
-            .lines()
-            .nth(line)
-            .unwrap()
-            .to_owned()
+        server_fact(self.dir.path(), line)
     }
 
     fn url(&self) -> String {

@@ -43,10 +43,6 @@ enum Fault {
     PromoteStandby,
 }
 
-fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}
-
 #[tokio::test(flavor = "multi_thread", worker_threads = 1)]
 async fn nothing_acknowledged_is_lost() {
     let (seed, faults, operations) =

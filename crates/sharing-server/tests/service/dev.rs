@@ -53,10 +53,8 @@ impl Dev {
         assert_eq!((&lines[2], lines[3]["items"].as_array().unwrap().len()), (&204.into(), 0));
     }
 
-    /// A line of PostgreSQL's pid file: 0 is the pid, and 4 the socket's folder.
     fn server_fact(&self, line: usize) -> String {
-        let text = fs::read_to_string(self.data.join("postgres/data/postmaster.pid")).unwrap();
-        text.lines().nth(line).unwrap().to_owned()
+        server_fact(&self.data.join("postgres"), line)
     }
 }
 

@@ -34,3 +34,14 @@ pub(crate) async fn connect(url: &str) -> tokio_postgres::Client {
 pub(crate) fn as_role(url: &str, role: &str) -> String {
     format!("postgres://{role}:secret@{}", url.split_once('@').unwrap().1)
 }
+
+/// A number from the environment.
+pub(crate) fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}
+
+/// A line of a private server's pid file: 0 is the pid, 4 the socket's folder, 5 the TCP address.
+pub(crate) fn server_fact(server_dir: &std::path::Path, line: usize) -> String {
+    let text = std::fs::read_to_string(server_dir.join("data/postmaster.pid")).unwrap();
+    text.lines().nth(line).unwrap().to_owned()
+}
