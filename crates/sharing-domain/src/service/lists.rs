@@ -111,7 +111,7 @@ impl<S: ?Sized> Sharing<S> {
     pub(super) fn live_and_sorted(&self, mut shares: Vec<NamedShare>) -> Vec<NamedShare> {
         let now = self.now();
         shares.retain(|named| named.share.is_live(now));
-        shares.sort_by_key(|named| (named.share.created_at, named.share.id));
+        shares.sort_by_cached_key(|named| (named.share.created_at, named.share.id));
         shares
     }
 

@@ -23,6 +23,10 @@ use uuid::Uuid;
 
 use super::values::permission_level;
 
+/// Rows that have arrived never make their reader wait, so a long answer would keep its thread from
+/// all other requests. So many take well under a millisecond.
+const ROWS_PER_TURN: usize = 128;
+
 pub(crate) struct Statement {
     text: Cow<'static, str>,
     params: Vec<Box<dyn Bound>>,
@@ -86,8 +90,13 @@ pub(crate) async fn for_each_row<R: Row>(
     mut visit: impl FnMut(R) -> deserialize::Result<()>,
 ) -> QueryResult<()> {
     let mut rows = AsyncConnectionCore::load(&mut connection, query).await?;
+    let mut count = 0_usize;
     while let Some(row) = rows.try_next().await? {
         R::build(&row).and_then(&mut visit).map_err(DeserializationError)?;
+        count += 1;
+        if count.is_multiple_of(ROWS_PER_TURN) {
+            tokio::task::yield_now().await;
+        }
     }
     Ok(())
 }
@@ -224,4 +233,38 @@ pub(crate) fn column<'a, T, P>(items: &'a [T], field: impl Fn(&'a T) -> P) -> Ve
 pub(crate) fn literal(text: &str) -> String {
     let escape = if text.contains('\\') { "E" } else { "" };
     format!("{escape}'{}'", text.replace('\\', r"\\").replace('\'', "''"))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::{
+        Arc,
+        atomic::{AtomicUsize, Ordering::Relaxed},
+    };
+
+    use super::*;
+    use crate::{DatabaseUrl, db::connection::Connection, local::test_database};
+
+    #[tokio::test]
+    async fn a_long_answer_lets_the_threads_other_tasks_run() {
+        let url: DatabaseUrl = test_database().await.unwrap().parse().unwrap();
+        let connection = Connection::open(&url, "").await.unwrap();
+        let rows_in_a_row = Arc::new(AtomicUsize::new(0));
+        let count = rows_in_a_row.clone();
+        tokio::spawn(async move {
+            loop {
+                count.store(0, Relaxed);
+                tokio::task::yield_now().await;
+            }
+        });
+
+        let mut most = 0;
+        let note = |_: TextRow| {
+            most = most.max(rows_in_a_row.fetch_add(1, Relaxed) + 1);
+            Ok(())
+        };
+        let query = sql("SELECT '' AS value FROM generate_series(1, 10000)");
+        for_each_row(&connection, query, note).await.unwrap();
+        assert!((1..=2 * ROWS_PER_TURN).contains(&most), "{most}");
+    }
 }
