@@ -3,7 +3,7 @@
 //! A request first waits for one of its own caller's few turns, and only then takes one of the seats
 //! that all users share. The host has seats and memory of its own.
 //!
-//! After a long read its turn rests, so that one caller's long reads do not keep every core busy.
+//! After a long read its turn rests, so that one caller's long reads come to run one at a time.
 
 use std::{
     collections::HashMap,
@@ -52,6 +52,8 @@ struct Budget {
 
 struct Allowance {
     requests: usize,
+    resting_turns: usize,
+    rest_ends: Instant,
     reads: Arc<Semaphore>,
     writes: Arc<Semaphore>,
     body_bytes: Arc<Semaphore>,
@@ -84,6 +86,8 @@ impl Admission {
         let mut callers = self.callers();
         let allowance = callers.entry(subject.clone()).or_insert_with(|| Allowance {
             requests: 0,
+            resting_turns: 0,
+            rest_ends: Instant::now(),
             reads: semaphore(READS_AT_ONCE),
             writes: semaphore(WRITES_AT_ONCE),
             body_bytes: semaphore(CALLER_BODY_BYTES),
@@ -113,6 +117,30 @@ struct OwnPart {
     budget: Budget,
 }
 
+impl OwnPart {
+    /// Lengthens the caller's rest, and says whether this turn joins it. One turn always works on.
+    fn begin_rest(&self, length: Duration) -> bool {
+        let mut callers = self.admission.callers();
+        let Some(allowance) = callers.get_mut(&self.subject) else { return false };
+        allowance.rest_ends = allowance.rest_ends.max(Instant::now() + length);
+        let joins = allowance.resting_turns < READS_AT_ONCE - 1;
+        allowance.resting_turns += usize::from(joins);
+        joins
+    }
+
+    /// Takes this turn out of the rest if that is over, and otherwise says how much is left.
+    fn end_rest(&self) -> Result<(), Duration> {
+        let mut callers = self.admission.callers();
+        let Some(allowance) = callers.get_mut(&self.subject) else { return Ok(()) };
+        let left = allowance.rest_ends.saturating_duration_since(Instant::now());
+        if !left.is_zero() {
+            return Err(left);
+        }
+        allowance.resting_turns -= 1;
+        Ok(())
+    }
+}
+
 impl Drop for OwnPart {
     fn drop(&mut self) {
         let mut callers = self.admission.callers();
@@ -129,12 +157,10 @@ struct Turn {
     since: Instant,
 }
 
-/// As long as the caller's other turns would take, so that like reads in a row never wait.
+/// Long enough that another read like it ends, and so lengthens the rest, before it is over.
 fn rest_after(work: Work, took: Duration) -> Duration {
     match work {
-        Work::Read => {
-            (took.saturating_sub(QUICK_READ) * (READS_AT_ONCE as u32 - 1)).min(LONGEST_REST)
-        }
+        Work::Read => (3 * took.saturating_sub(QUICK_READ)).min(LONGEST_REST),
         // It may only have waited for a lock.
         Work::Write => Duration::ZERO,
     }
@@ -208,11 +234,15 @@ impl Drop for Ticket {
     fn drop(&mut self) {
         let (Some(turn), Some(own)) = (self.turn.take(), self.own.take()) else { return };
         let rest = rest_after(own.work, turn.since.elapsed());
-        if let (false, Ok(runtime)) = (rest.is_zero(), Handle::try_current()) {
-            let rested = tokio::time::sleep(rest);
+        if !rest.is_zero()
+            && let Ok(runtime) = Handle::try_current()
+            && own.begin_rest(rest)
+        {
             runtime.spawn(async move {
-                rested.await;
-                drop((turn, own));
+                while let Err(left) = own.end_rest() {
+                    tokio::time::sleep(left).await;
+                }
+                drop(turn);
             });
         }
     }
@@ -242,21 +272,35 @@ mod tests {
     fn only_a_long_read_earns_a_rest() {
         let excess = Duration::from_millis(100);
         assert_eq!(rest_after(Work::Read, QUICK_READ), Duration::ZERO);
-        assert_eq!(rest_after(Work::Read, QUICK_READ + excess), 2 * excess);
+        assert_eq!(rest_after(Work::Read, QUICK_READ + excess), 3 * excess);
         assert_eq!(rest_after(Work::Read, Duration::from_secs(60)), LONGEST_REST);
         assert_eq!(rest_after(Work::Write, Duration::from_secs(60)), Duration::ZERO);
     }
 
-    #[tokio::test]
-    async fn resting_turns_hold_back_only_their_caller_and_only_for_a_while() {
-        let admission = Admission::new(1);
-        for _ in 0..READS_AT_ONCE {
+    fn after_long_reads() -> Arc<Admission> {
+        let admission = Admission::new(100);
+        for _ in 0..2 * READS_AT_ONCE {
             let mut ticket = at_once(&admission, "alice", Work::Read).unwrap();
             ticket.turn.as_mut().unwrap().since -= 2 * QUICK_READ;
         }
-        assert!(at_once(&admission, "alice", Work::Read).is_none());
-        assert!(at_once(&admission, "bob", Work::Read).is_some());
-        assert!(admission.admit("alice", Work::Read).await.is_ok());
+        admission
+    }
+
+    #[tokio::test]
+    async fn long_reads_leave_their_caller_one_turn_and_others_all() {
+        let admission = after_long_reads();
+        let held = |subject| [(); READS_AT_ONCE].map(|()| at_once(&admission, subject, Work::Read));
+        assert_eq!(held("alice").iter().flatten().count(), 1);
+        assert_eq!(held("bob").iter().flatten().count(), READS_AT_ONCE);
+    }
+
+    #[tokio::test]
+    async fn resting_turns_come_back() {
+        let (admission, mut held) = (after_long_reads(), Vec::new());
+        for _ in 0..READS_AT_ONCE {
+            held.push(admission.admit("alice", Work::Read).await.unwrap());
+        }
+        assert_eq!(admission.callers()["alice"].resting_turns, 0);
     }
 
     #[tokio::test]
