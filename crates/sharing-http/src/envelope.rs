@@ -19,11 +19,12 @@ use crate::{
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 pub(crate) async fn wrap(
-    request: ServiceRequest,
+    mut request: ServiceRequest,
     next: Next<impl MessageBody + 'static>,
 ) -> Result<ServiceResponse, Error> {
     let started = Instant::now();
     let id = request_id(&request)?;
+    release_read_buffer(&mut request);
     let mut response = next.call(request).await?.map_into_boxed_body();
 
     let failure = response.response().error();
@@ -57,6 +58,18 @@ pub(crate) async fn wrap(
     headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     Ok(response)
+}
+
+/// Header values are slices of the connection's read buffer, which a large body makes large. actix-web
+/// keeps finished requests for reuse, so each would hold on to such a buffer.
+fn release_read_buffer(request: &mut ServiceRequest) {
+    if request.method().is_safe() {
+        return;
+    }
+    let copy = |(name, value): (&HeaderName, &HeaderValue)| {
+        (name.clone(), HeaderValue::from_bytes(value.as_bytes()).unwrap_or_else(|_| value.clone()))
+    };
+    *request.headers_mut() = request.headers().iter().map(copy).collect();
 }
 
 fn is_authzen(path: &str) -> bool {
@@ -113,5 +126,28 @@ fn log(
         500.. => at!(error),
         ..300 if routine => at!(debug),
         _ => at!(info),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use actix_web::{test::TestRequest, web::Bytes};
+
+    use super::*;
+
+    #[test]
+    fn a_request_with_a_body_keeps_its_headers_and_lets_go_of_their_buffer() {
+        let buffer = Bytes::from(b"first second".to_vec());
+        let header = |range| {
+            (header::FORWARDED, HeaderValue::from_maybe_shared(buffer.slice(range)).unwrap())
+        };
+        let request = TestRequest::post().append_header(header(0..5)).append_header(header(6..12));
+        let mut request = request.to_srv_request();
+        assert!(!buffer.is_unique());
+
+        release_read_buffer(&mut request);
+        assert!(buffer.is_unique());
+        let kept = Vec::from_iter(request.headers().get_all(header::FORWARDED));
+        assert_eq!(kept, ["first", "second"]);
     }
 }
