@@ -3,11 +3,12 @@
 //! A body is written once, which notes the derived UUIDs in it. Only if the cache lacks any are they
 //! looked up, and the body written again. So no route can forget one, and a host of UUIDs pays nothing.
 
-use std::{cell::RefCell, collections::HashMap, sync::Arc};
+use std::{cell::RefCell, collections::HashMap};
 
 use actix_web::{HttpResponse, http::StatusCode};
 use serde::{Serialize, Serializer};
 use sharing_domain::HostId;
+use smol_str::SmolStr;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
@@ -32,8 +33,8 @@ pub(crate) struct Id(pub(crate) Uuid);
 struct Translation {
     cache: Option<KnownIds>,
     /// Each derived UUID so far. Its text is kept, since the cache may drop it before a second writing.
-    met: Vec<(Uuid, Option<Arc<str>>)>,
-    looked_up: HashMap<Uuid, Arc<str>>,
+    met: Vec<(Uuid, Option<SmolStr>)>,
+    looked_up: HashMap<Uuid, SmolStr>,
 }
 
 thread_local! {
@@ -107,7 +108,7 @@ impl<Who> Call<Who> {
             let mut looked_up =
                 HashMap::from_iter(met.into_iter().filter_map(|(id, text)| Some((id, text?))));
             for (id, text) in state.sharing.host_ids(&unknown).await? {
-                let text = Arc::<str>::from(text);
+                let text = SmolStr::from(text);
                 state.known_ids.insert(id, text.clone());
                 looked_up.insert(id, text);
             }

@@ -3,20 +3,24 @@
 use std::sync::Arc;
 
 use quick_cache::{Weighter, sync::Cache};
+use smol_str::SmolStr;
 use uuid::Uuid;
 
 const BYTES: u64 = 16 << 20;
-/// What an entry takes beside its text.
-const ENTRY_BYTES: u64 = 64;
+/// What an entry takes, with a short text in it.
+const ENTRY_BYTES: u64 = 72;
+/// What an allocation takes beside its content.
+const ALLOCATION_BYTES: u64 = 32;
 
-pub(crate) type KnownIds = Arc<Cache<Uuid, Arc<str>, ByLength>>;
+pub(crate) type KnownIds = Arc<Cache<Uuid, SmolStr, ByLength>>;
 
 #[derive(Clone)]
 pub(crate) struct ByLength;
 
-impl Weighter<Uuid, Arc<str>> for ByLength {
-    fn weight(&self, _: &Uuid, text: &Arc<str>) -> u64 {
-        ENTRY_BYTES + text.len() as u64
+impl Weighter<Uuid, SmolStr> for ByLength {
+    fn weight(&self, _: &Uuid, text: &SmolStr) -> u64 {
+        let apart = if text.is_heap_allocated() { ALLOCATION_BYTES + text.len() as u64 } else { 0 };
+        ENTRY_BYTES + apart
     }
 }
 
