@@ -3,9 +3,15 @@
 //! A body is written once, which notes the derived UUIDs in it. Only if the cache lacks any are they
 //! looked up, and the body written again. So no route can forget one, and a host of UUIDs pays nothing.
 
-use std::{cell::RefCell, collections::HashMap};
+use std::{cell::RefCell, collections::HashMap, convert::Infallible};
 
-use actix_web::{HttpResponse, http::StatusCode};
+use actix_web::{
+    HttpResponse,
+    body::{MessageBody, SizedStream},
+    http::StatusCode,
+    web::Bytes,
+};
+use futures_util::{StreamExt, stream};
 use serde::{Serialize, Serializer};
 use sharing_domain::HostId;
 use smol_str::SmolStr;
@@ -20,9 +26,10 @@ use crate::{
 };
 
 /// So many items take a worker about a millisecond to write.
-const MANY_ITEMS: usize = 1000;
+pub(crate) const MANY_ITEMS: usize = 1000;
 /// Room for a usual item, so that the buffer seldom grows.
 const ITEM_BYTES: usize = 448;
+const PART_BYTES: usize = 64 << 10;
 
 /// The host's own id.
 #[derive(Clone, Copy, ToSchema)]
@@ -114,7 +121,40 @@ impl<Who> Call<Who> {
             }
             Ok(write(&body, items, Translation { looked_up, ..Translation::default() })?.0)
         };
-        let json = if items < MANY_ITEMS { translated.await } else { off_worker(translated).await };
-        Ok(HttpResponse::build(status).content_type("application/json").body(json?))
+        let mut response = HttpResponse::build(status);
+        response.content_type("application/json");
+        Ok(if items < MANY_ITEMS {
+            response.body(translated.await?)
+        } else {
+            response.body(in_parts(off_worker(translated).await?.into()))
+        })
+    }
+}
+
+/// actix-web would copy and send a long body in one go, while the worker's other requests wait.
+fn in_parts(body: Bytes) -> impl MessageBody {
+    let length = body.len();
+    let part = move |start| body.slice(start..length.min(start + PART_BYTES));
+    let parts = stream::iter((0..length).step_by(PART_BYTES).map(part)).then(|part| async {
+        tokio::task::yield_now().await;
+        Ok::<_, Infallible>(part)
+    });
+    SizedStream::new(length as u64, parts)
+}
+
+#[cfg(test)]
+mod tests {
+    use actix_web::body::{BodySize, to_bytes};
+
+    use super::*;
+
+    #[tokio::test]
+    async fn a_body_in_parts_has_its_length_and_every_byte() {
+        for length in [1, PART_BYTES, 2 * PART_BYTES + 1] {
+            let whole = Bytes::from_iter((0..length).map(|index| (index % 251) as u8));
+            let body = in_parts(whole.clone());
+            assert_eq!(body.size(), BodySize::Sized(length as u64));
+            assert_eq!(to_bytes(body).await.ok(), Some(whole));
+        }
     }
 }

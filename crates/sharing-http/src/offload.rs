@@ -12,3 +12,11 @@ pub(crate) async fn off_worker<T: Send + 'static>(
     let runtime = Handle::current();
     web::block(move || runtime.block_on(work)).await.map_err(Problem::unavailable)?
 }
+
+/// As [`off_worker`], for work that is mostly too short to be worth a thread.
+pub(crate) async fn off_worker_if<T: Send + 'static>(
+    is_long: bool,
+    work: impl Future<Output = Result<T, Problem>> + Send + 'static,
+) -> Result<T, Problem> {
+    if is_long { off_worker(work).await } else { work.await }
+}

@@ -10,7 +10,7 @@ use serde::{
 };
 
 use super::Call;
-use crate::{offload::off_worker, problem::Problem};
+use crate::{offload::off_worker_if, problem::Problem};
 
 pub(crate) const BODY_BYTES: usize = 64 << 10;
 pub(crate) const BATCH_BYTES: usize = 4 << 20;
@@ -50,9 +50,9 @@ impl<Who> Call<Who> {
         };
         let body = body.map_err(too_slow)??;
         self.ticket.resume().await?;
-        let is_quick = body.len() <= QUICK_BODY_BYTES;
+        let is_long = body.len() > QUICK_BODY_BYTES;
         let parse = move || parse_json(body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&body));
-        if is_quick { parse() } else { off_worker(async move { parse() }).await }
+        off_worker_if(is_long, async move { parse() }).await
     }
 
     async fn read(&mut self, declared: usize, limit: usize) -> Result<Vec<u8>, Problem> {

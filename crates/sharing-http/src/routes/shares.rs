@@ -5,7 +5,8 @@ use utoipa::IntoParams;
 
 use super::no_content;
 use crate::{
-    offload::off_worker,
+    answer::MANY_ITEMS,
+    offload::{off_worker, off_worker_if},
     problem::{Problem, Reply},
     request::{BATCH_BYTES, BODY_BYTES, Call, GivenId, parse_json},
     wire::{ResourceType, shares::*},
@@ -36,8 +37,10 @@ impl<Who> Call<Who> {
     }
 
     pub(super) async fn ok_with_shares(&self, shares: Vec<domain::NamedShare>) -> Reply {
-        let body = Vec::from_iter(shares.into_iter().map(|named| self.named_share(named)));
-        self.ok_with_items(body.len(), body).await
+        let (count, has_teams) = (shares.len(), self.sharing().has_teams());
+        let views = shares.into_iter().map(move |named| NamedShare::new(named, has_teams));
+        let body = off_worker_if(count >= MANY_ITEMS, async move { Ok(Vec::from_iter(views)) });
+        self.ok_with_items(count, body.await?).await
     }
 }
 
