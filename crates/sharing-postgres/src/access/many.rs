@@ -5,13 +5,11 @@ use std::collections::HashMap;
 use sharing_domain::{AccessFacts, Resource, StoreResult, UserId, Via, limits};
 use uuid::Uuid;
 
-use super::rows::{AskedRow, PlaceRow};
-use crate::db::{
-    coalesce::answer_to,
-    pool::Pool,
-    statement::{column, sql},
-    values::is_folder,
+use super::{
+    asking,
+    rows::{AskedRow, PlaceRow},
 };
+use crate::db::{coalesce::answer_to, pool::Pool};
 
 /// Which of the shares that come through a folder or a group the facts must have.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,10 +34,7 @@ pub(crate) async fn facts(
 ) -> StoreResult<Vec<Option<AccessFacts>>> {
     // This comes first, since a request that waits for a connection should hold little.
     let lease = pool.lease().await?;
-    let query = sql(include_str!("many_facts.sql"))
-        .bind(column(questions, |(user, _)| *user))
-        .bind(column(questions, |(_, resource)| resource.id()))
-        .bind(column(questions, |(_, resource)| is_folder(*resource)));
+    let query = asking(include_str!("many_facts.sql"), questions);
 
     let mut answers: Vec<Option<(AccessFacts, Option<Uuid>)>> = vec![None; questions.len()];
     let mut folders: HashMap<(Uuid, Uuid), Above> = HashMap::new();

@@ -47,21 +47,23 @@ type Queue<Who, Facts> = Arc<Coalescer<(Who, Resource), Budgeted<Option<Facts>>>
 pub(crate) struct AccessQueues {
     by_id: Queue<UserId, AccessFacts>,
     by_subject: Queue<String, SubjectFacts>,
+    for_lists: Queue<UserId, AccessFacts>,
 }
 
 impl AccessQueues {
     pub(crate) fn new(pool: &Pool) -> Self {
+        let batching = Batching { max_questions: 1000, one_connection_in: 8 };
         Self {
-            by_id: Coalescer::new(
-                pool,
-                Batching { max_questions: 1000, one_connection_in: 8 },
-                |pool, questions| Box::pin(facts_by_id(pool, questions)),
-            ),
-            by_subject: Coalescer::new(
-                pool,
-                Batching { max_questions: 1000, one_connection_in: 8 },
-                |pool, questions| Box::pin(facts_by_subject(pool, questions)),
-            ),
+            by_id: Coalescer::new(pool, batching, |pool, asked| {
+                Box::pin(facts_by_id(pool, facts_query(asked, ROW_BUDGET), asked.len()))
+            }),
+            by_subject: Coalescer::new(pool, batching, |pool, asked| {
+                Box::pin(facts_by_subject(pool, asked))
+            }),
+            for_lists: Coalescer::new(pool, batching, |pool, asked| {
+                let query = asking(include_str!("facts_for_lists.sql"), asked).bind(ROW_BUDGET);
+                Box::pin(facts_by_id(pool, query, asked.len()))
+            }),
         }
     }
 }
@@ -82,13 +84,14 @@ impl PgStore {
         }
     }
 
-    /// As `deciding_facts`, with no promise of one snapshot. So a few can share a query with others'.
-    pub(crate) async fn deciding_facts_of_each(
+    /// As `deciding_facts`, with no promise of one snapshot, so that a few can share a query with
+    /// others'. The user's standing and the tenants may be left out.
+    pub(crate) async fn facts_for_list(
         &self,
         questions: &[(UserId, Resource)],
     ) -> StoreResult<Vec<Option<AccessFacts>>> {
         if questions.len() <= FEW_QUESTIONS {
-            let asked = questions.iter().map(|question| self.access.by_id.ask(*question));
+            let asked = questions.iter().map(|question| self.access.for_lists.ask(*question));
             let answers = try_join_all(asked).await?;
             if answers.iter().all(|answer| answer.rows < ROW_BUDGET) {
                 return Ok(answers.into_iter().map(|whole| whole.answer).collect());
@@ -145,19 +148,23 @@ impl SubjectAccessReader for PgStore {
 }
 
 pub(crate) fn facts_query(questions: &[(UserId, Resource)], most_rows_of_each: usize) -> Statement {
-    sql(include_str!("facts_by_id.sql"))
+    asking(include_str!("facts_by_id.sql"), questions).bind(most_rows_of_each)
+}
+
+/// A query whose first three parameters are the questions.
+fn asking(text: &'static str, questions: &[(UserId, Resource)]) -> Statement {
+    sql(text)
         .bind(column(questions, |(user, _)| *user))
         .bind(column(questions, |(_, resource)| resource.id()))
         .bind(column(questions, |(_, resource)| is_folder(*resource)))
-        .bind(most_rows_of_each)
 }
 
 async fn facts_by_id(
     pool: &Pool,
-    questions: &[(UserId, Resource)],
+    query: Statement,
+    questions: usize,
 ) -> StoreResult<Vec<Budgeted<Option<AccessFacts>>>> {
-    let query = facts_query(questions, ROW_BUDGET);
-    let mut answers = vec![Budgeted::default(); questions.len()];
+    let mut answers = vec![Budgeted::default(); questions];
     pool.for_each_row(query, |row: ByIdRow| {
         let Budgeted { answer, rows } = answer_to(&mut answers, row.question)?;
         *rows += 1;

@@ -1,7 +1,7 @@
 //! What an item's own shares do not settle: the folders above may raise its permission or be in the
 //! trash, and any share may let the user share.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use sharing_domain::{
     AccessFacts, ReceivedEntry, Resource, Standing, StoreResult, Timestamp, UserId, Via,
@@ -12,7 +12,7 @@ use uuid::Uuid;
 use super::Found;
 use crate::PgStore;
 
-type Answers = HashMap<Resource, AccessFacts>;
+type Answers = BTreeMap<Resource, AccessFacts>;
 
 impl PgStore {
     /// A folder is asked about once, however many of the items it holds.
@@ -30,7 +30,9 @@ impl PgStore {
         answers.extend(self.facts_about(user, unsure).await?);
 
         Ok(found.into_iter().filter_map(move |found| {
-            if found.in_folder.is_none() && !found.has_delegates {
+            let is_plain =
+                |folder| answers.get(&folder).is_some_and(|facts| adds_nothing(user, facts));
+            if !found.has_delegates && found.folder().is_none_or(is_plain) {
                 return Some(found.received);
             }
             // The list is what shares bring. Who may ask for it is judged elsewhere.
@@ -50,9 +52,17 @@ impl PgStore {
     ) -> StoreResult<Answers> {
         let distinct = BTreeSet::from_iter(resources);
         let questions = Vec::from_iter(distinct.into_iter().map(|resource| (user, resource)));
-        let answers = questions.iter().zip(self.deciding_facts_of_each(&questions).await?);
+        let answers = questions.iter().zip(self.facts_for_list(&questions).await?);
         Ok(answers.filter_map(|((_, resource), facts)| Some((*resource, facts?))).collect())
     }
+}
+
+/// Whether a folder leaves the items in it as their own shares make them.
+fn adds_nothing(user: UserId, folder: &AccessFacts) -> bool {
+    folder.shares.is_empty()
+        && !folder.in_trash
+        && !folder.owns_folder_above
+        && folder.owner_id != user
 }
 
 impl Found {
