@@ -325,6 +325,7 @@ CREATE TABLE sharing.webhook (
 -- add_member                      directory/groups.sql
 -- add_shares                      attach/shares.sql
 -- add_shares                      format_1.sql
+-- adopt_all                       attach/shares.sql
 -- adopt_rows                      attach/shares.sql
 -- best_row                        attach/followed.sql
 -- can_share_for                   access.sql
@@ -372,6 +373,7 @@ CREATE TABLE sharing.webhook (
 -- group_with_handle               directory/names.sql
 -- handles_spelt                   directory/names.sql
 -- hold_back_shares                attach/rejected.sql
+-- host_share_metadata             attach/shares.sql
 -- identity_fields                 attach/reading.sql
 -- import_rows                     import.sql
 -- in_chunks                       attach/reading.sql
@@ -499,5 +501,6 @@ CREATE TABLE sharing.webhook (
 -- user_with_handle                directory/names.sql
 -- user_with_subject               directory/names.sql
 -- uuid_of                         host_ids.sql
+-- valid_shares                    attach/shares.sql
 -- wake                            format_1.sql
 -- withdraw                        attach/rejected.sql

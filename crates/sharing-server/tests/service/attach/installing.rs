@@ -52,6 +52,34 @@ async fn shares_are_adopted_once_with_their_ids_times_and_events() {
     world.command(&["audit", "verify"]).await.unwrap();
 }
 
+fn insert_share(number: u32, recipient: &str, permission: &str) -> String {
+    let id = id(number as _);
+    format!("INSERT INTO shares VALUES ('{id}', '{D}', '{ALICE}', '{recipient}', '{permission}');")
+}
+
+#[tokio::test]
+async fn among_valid_rows_a_new_share_is_adopted_and_a_revoked_one_is_not() {
+    let world = host().await;
+    world.execute(&insert_share(1, BOB, "view")).await;
+    world.command(&["attach", "--with-shares"]).await.unwrap();
+    world.alice.delete(&format!("/api/shares/{}", id(1))).await.expect(204);
+    world.execute(&insert_share(2, CAROL, "view")).await;
+    world.command(&["attach", "--with-shares"]).await.unwrap();
+    assert_eq!((world.bob.check(D).await.status, world.carol.check(D).await.status), (404, 200));
+    assert_eq!(world.count("sharing.audit_log WHERE event_type = 'share.granted'").await, 2);
+}
+
+#[tokio::test]
+async fn a_mended_share_is_adopted_and_no_longer_rejected() {
+    let world = host().await;
+    world.execute(&insert_share(1, BOB, "write")).await;
+    world.command(&["attach", "--with-shares"]).await.unwrap();
+    assert_eq!(rejected(&world).await, ["share invalid_permission"]);
+    world.execute("UPDATE shares SET permission = 'edit'").await;
+    world.command(&["attach", "--with-shares"]).await.unwrap();
+    assert_eq!((world.bob.check(D).await.status, rejected(&world).await.len()), (200, 0));
+}
+
 #[tokio::test]
 async fn detach_stops_following_and_attach_catches_up() {
     let world = attached_host().await;

@@ -82,3 +82,15 @@ async fn a_database_that_format_1_attached_moves_to_a_mapping_with_every_share()
     world.bob.check(&id(4)).await.expect(200);
     world.command(&["attach", "--check"]).await.unwrap();
 }
+
+#[tokio::test]
+async fn an_adopted_shares_event_has_its_resources_tenant() {
+    let rows =
+        "UPDATE people SET note = 'north'; INSERT INTO files VALUES (2, NULL, 'Ownerless', '5');
+                INSERT INTO readers (file_id, person_id) VALUES (1, 2), (2, 2)";
+    let files = FILES.replace("handle = 'login'", "handle = 'login'\ntenant = 'note'");
+    let mapping = format!("{files}tenant = \"CASE id WHEN 2 THEN 'south' END\"\n{READERS}");
+    let host = Host::attached(&format!("{SCHEMA} {rows}"), &mapping).await;
+    let tenants = "SELECT metadata ->> 'tenant' FROM sharing.audit_log WHERE event_type = 'share.granted' ORDER BY 1";
+    assert_eq!(host.texts(tenants).await, ["north", "south"]);
+}
