@@ -31,6 +31,8 @@ CREATE TABLE sharing.attach_chunks (
     source bigint,
     keys   text[] NOT NULL
 );
+-- Compressing the keys would take as long as finding them.
+ALTER TABLE sharing.attach_chunks ALTER keys SET STORAGE EXTERNAL;
 
 -- Rows to read again after their commit: a source's own (0), or those of its nth `depends_on`.
 CREATE TABLE sharing.rechecks (

@@ -20,6 +20,10 @@ const TAKE_TURN: &str = "
     SELECT set_config(name, '0', true) FROM pg_settings
     WHERE name IN ('idle_in_transaction_session_timeout', 'transaction_timeout');
     SELECT pg_advisory_xact_lock(hashtext('sharing'), hashtext('attach'))";
+/// The sealer steps over every event that it has moved until they are vacuumed, and autovacuum comes
+/// only once a minute.
+const VACUUM_PENDING: &str = "VACUUM (SKIP_LOCKED, TRUNCATE false) sharing.audit_pending";
+const CHUNKS_PER_VACUUM: i64 = 64;
 const PATIENCE: Duration = Duration::from_secs(300);
 
 /// A part of the work that is done in one transaction.
@@ -102,17 +106,12 @@ impl Attachment {
             Progress { kind, done: 0, total: chunks.iter().map(|chunk| chunk.size.0).sum() };
         progress(state);
 
-        // Shares are the bulk, and do not depend on each other.
-        let has_two_lanes =
-            matches!(step, Step::Copy { kind: Kind::Shares, .. }) && chunks.len() > 1;
+        let has_two_lanes = self.has_independent_rows(step) && chunks.len() > 1;
         let helper = if has_two_lanes { Some(self.open_worker().await?) } else { None };
         let lanes = Vec::from_iter([worker].into_iter().chain(&helper));
         let work = lanes.iter().enumerate().map(|(lane, &connection)| {
             let chunks = chunks.iter().skip(lane).step_by(lanes.len());
-            Box::pin(stream::iter(chunks).then(move |&Chunk { number, size }| async move {
-                let call = || execute(connection, sql("SELECT sharing.do_chunk($1)").bind(number));
-                giving_way(|| connection.with_session(call())).await.map(|_| size.0)
-            }))
+            Box::pin(stream::iter(chunks).then(|chunk| do_chunk(connection, chunk)))
         });
         let mut done = stream::select_all(work);
         while let Some(size) = done.next().await {
@@ -121,6 +120,28 @@ impl Attachment {
         }
         Ok(())
     }
+
+    /// Shares and documents are the bulk. Two rows that give one id must see each other.
+    fn has_independent_rows(&self, step: &Step) -> bool {
+        let mut documents = self.sources.iter().filter(|source| source.kind == Kind::Documents);
+        match step {
+            Step::Copy { kind: Kind::Shares, .. } => true,
+            Step::Copy { kind: Kind::Documents, .. } => {
+                documents.all(|source| source.has_unique_ids)
+            }
+            _ => false,
+        }
+    }
+}
+
+/// Gives the chunk's size.
+async fn do_chunk(connection: &Connection, chunk: &Chunk) -> anyhow::Result<usize> {
+    let call = || execute(connection, sql("SELECT sharing.do_chunk($1)").bind(chunk.number));
+    giving_way(|| connection.with_session(call())).await?;
+    if chunk.number % CHUNKS_PER_VACUUM == 0 {
+        giving_way(|| connection.batch(VACUUM_PENDING)).await?;
+    }
+    Ok(chunk.size.0)
 }
 
 /// Several statements in one message are one transaction.

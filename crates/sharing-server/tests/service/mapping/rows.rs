@@ -118,3 +118,13 @@ async fn the_database_and_the_api_give_a_hosts_id_the_same_uuid() {
         host.user("1").check(in_a_path).await.expect(200);
     }
 }
+
+#[tokio::test]
+async fn two_rows_with_one_id_are_rejected_though_they_are_copied_in_different_chunks() {
+    let files = "INSERT INTO files SELECT n, 1, 'File', '1', n FROM generate_series(2, 2000) n;
+                 UPDATE files SET body = '500' WHERE id = 1500";
+    let host = Host::attached(&format!("{SCHEMA} {files}"), &format!("{FILES}id = 'body'")).await;
+    assert_eq!(host.count("sharing.rejected_rows WHERE reason = 'duplicate_id'").await, 1);
+    host.user("1").check("500").await.expect(404);
+    host.user("1").check("501").await.expect(200);
+}
