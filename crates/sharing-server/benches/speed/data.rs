@@ -1,6 +1,6 @@
 //! Loads the databases. Ids are those of ../baseline/data.sql.
 
-use std::{process::Command, time::Instant};
+use std::process::Command;
 
 use sharing_postgres::local::{LocalServer, Programs};
 use tempfile::NamedTempFile;
@@ -59,7 +59,7 @@ impl Data {
         run(sharing(arguments).env("DATABASE_URL", &self.url)).await.unwrap();
     }
 
-    async fn load_host_tables(&self, programs: &Programs) {
+    pub(crate) async fn load_host_tables(&self, programs: &Programs) {
         let mut psql = Command::new(programs.path("psql"));
         psql.current_dir(format!("{HERE}/baseline")).args([&self.url, "-X", "-vON_ERROR_STOP=1"]);
         psql.arg(format!("-vusers={}", self.users)).args(["-fschema.sql", "-fdata.sql"]);
@@ -111,12 +111,7 @@ pub(crate) async fn attached(
     if is_new {
         eprintln!("Loading 1M shares into {name}");
         data.load_host_tables(programs).await;
-        let started = Instant::now();
         program.run_on(&data.url, &["attach", "--with-shares"]).await.unwrap();
-        println!(
-            "`sharing attach --with-shares` on {name}, events sealed: {:.0} s\n",
-            started.elapsed().as_secs_f64()
-        );
         data.settle().await;
     }
     data

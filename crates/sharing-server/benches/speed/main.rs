@@ -7,6 +7,7 @@
 #[path = "../../tests/support/mod.rs"]
 mod support;
 
+mod attach;
 mod beyond_the_core;
 mod bystander;
 mod data;
@@ -25,11 +26,12 @@ use sharing_postgres::local::{LocalServer, Programs};
 
 use crate::support::Program;
 
-const SECTIONS: [&str; 12] = [
+const SECTIONS: [&str; 13] = [
     "rates",
     "release",
     "teams",
     "tokens",
+    "attach",
     "import",
     "bystander",
     "shapes",
@@ -82,6 +84,9 @@ async fn main() {
     }
     if wanted("tokens") {
         tokens::against_a_secret(&million).await;
+    }
+    if wanted("attach") {
+        attach::against_the_release(&server, &programs).await;
     }
     if wanted("import") {
         import::against_the_release(&server).await;
