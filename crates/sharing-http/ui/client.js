@@ -258,6 +258,8 @@ export class SharingClient {
     const silence = new AbortController();
     const response = await this.#fetch("/api/shares/events", {
       headers: lastId ? { "last-event-id": lastId } : {},
+      // Firefox's cache would keep a second stream waiting until the first has ended.
+      cache: "no-store",
       signal: AbortSignal.any([signal, silence.signal]),
     });
     const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();

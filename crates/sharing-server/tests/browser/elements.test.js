@@ -177,6 +177,14 @@ async function foreignPage(t, firstToken) {
   return { dev, page: await openPage(t, browser, origin) };
 }
 
+test("the event stream goes around the browser's cache, where Firefox lets only one through", async (t) => {
+  const dev = await startDev(t);
+  const page = await openPage(t, browser, `${dev.url}/admin`);
+  const stream = page.waitForRequest("**/api/shares/events");
+  await page.goto(`${dev.url}/?user=bob`);
+  assert.equal(await (await stream).headerValue("pragma"), "no-cache");
+});
+
 test("on another origin, the elements work, emit events, take a theme and keep markup as text", async (t) => {
   const { dev, page } = await foreignPage(t, () => token(BOB));
   const [handle, filename] = ["<img src=x onerror=alert(1)>", '"><script>alert(2)</script><b>.pdf'];
