@@ -2,7 +2,7 @@
 /** @import { Link, LinkTerms, SharePermission } from "./types.js" */
 import { checkbox, dotted, field, focusKey, h, iconButton, name, row, select } from "./dom.js";
 import { changedExpiry, expiryText, lastDayInput } from "./expiry.js";
-import { foldedForm } from "./share-session.js";
+import { foldedForm, revealForm } from "./share-session.js";
 import { Rows } from "./rows.js";
 
 const NEW = "new";
@@ -110,6 +110,7 @@ export class Links {
     this.#unfolded = id;
     this.#draw();
     focusKey(this.element, `options ${toFocus}`);
+    revealForm(this.element);
   }
 
   /** @param {Link | undefined} link */

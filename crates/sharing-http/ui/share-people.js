@@ -3,7 +3,7 @@
 import { checkbox, dotted, field, focusKey, h, iconButton, loading, name, row } from "./dom.js";
 import { changedExpiry, expiryText, lastDayInput } from "./expiry.js";
 import { settledSelect } from "./settled-select.js";
-import { foldedForm } from "./share-session.js";
+import { foldedForm, revealForm } from "./share-session.js";
 import { Rows } from "./rows.js";
 
 const ROWS_AT_A_TIME = 100;
@@ -18,6 +18,11 @@ export class People {
   #shown = ROWS_AT_A_TIME;
   /** The share whose options are unfolded. */
   #unfolded = "";
+  /**
+   * Those options, and what they were built from. They outlive their row, to keep what was typed.
+   * @type {{ state: string, node: HTMLElement } | undefined}
+   */
+  #form;
   /** @type {Map<string, NamedShare>} A removed share keeps its row, so that nothing slides under the pointer. */
   #removed = new Map();
   /** @type {Map<string, HTMLElement | undefined>} */
@@ -194,22 +199,37 @@ export class People {
    * @param {NamedShare} share
    */
   #unfold(id, share) {
-    this.#unfolded = id;
+    [this.#unfolded, this.#form] = [id, undefined];
     this.#draw();
     focusKey(this.element, `options ${share.id}`);
+    revealForm(this.element);
   }
 
   /** @param {NamedShare} share */
   #options(share) {
+    const hasGranted =
+      share.recipient_type === "user" &&
+      (share.can_share || this.#session.shares.some((other) => other.granted_by === share.recipient_id));
+    const state = JSON.stringify([share.id, share.expires_at, share.can_share, hasGranted]);
+    if (this.#form?.state !== state) this.#form = { state, node: this.#newOptions(share, hasGranted) };
+    return this.#form.node;
+  }
+
+  /**
+   * @param {NamedShare} share
+   * @param {boolean} hasGranted
+   */
+  #newOptions(share, hasGranted) {
     const { words, isOwner, features } = this.#session;
     const [lastDay, canShare] = [
       lastDayInput(share.expires_at),
       checkbox(words.text("canShare"), share.can_share),
     ];
     const mayDelegate = isOwner && features.delegation;
-    const hasGranted =
-      share.recipient_type === "user" &&
-      (share.can_share || this.#session.shares.some((other) => other.granted_by === share.recipient_id));
+    const latest = () => this.#session.shares.find(({ id }) => id === share.id) ?? share;
+    // Unfolding can bring this button under the second click of a double click.
+    const removeWithGranted = (/** @type {Event} */ event) =>
+      /** @type {MouseEvent} */ (event).detail > 1 || this.#revoke(latest(), true);
     return foldedForm(
       () =>
         this.#update(share, {
@@ -223,7 +243,7 @@ export class People {
       hasGranted &&
         h(
           "button",
-          { type: "button", class: "danger", onclick: () => this.#revoke(share, true) },
+          { type: "button", class: "danger", onclick: removeWithGranted },
           words.text("removeWithGranted"),
         ),
     );

@@ -165,3 +165,11 @@ export function foldedForm(save, close, ...fields) {
   };
   return h("form", { class: "fields", onsubmit, onkeydown }, ...fields);
 }
+
+/**
+ * Scrolls to the unfolded options, if there are any.
+ * @param {HTMLElement} part
+ */
+export function revealForm(part) {
+  part.querySelector("form")?.scrollIntoView({ block: "nearest" });
+}

@@ -44,7 +44,7 @@ button.link:hover { color: var(--accent); text-decoration: underline; }
 .field > span { color: var(--muted); font-size: .87em; }
 .field:has([type="date"]) { flex: 1 1 150px; }
 .field > input, .field > select { width: 100%; min-width: 0; }
-.field:has([type="datetime-local"]) { flex: 1 1 210px; }
+.field:has([type="datetime-local"]) { flex: 1 1 210px; max-width: 340px; }
 .field.wide { flex: 4 1 170px; }
 .field:has(> select) { flex-basis: 100px; }
 .fields { display: flex; flex-wrap: wrap; align-items: end; gap: 10px; }
@@ -82,7 +82,7 @@ button.link:hover { color: var(--accent); text-decoration: underline; }
 @media (prefers-reduced-motion: no-preference) { .loading i { animation: pulse .9s infinite alternate; } }
 @keyframes pulse { to { opacity: .35; } }
 
-dialog { width: min(580px, 100vw - 24px); max-width: none; max-height: min(760px, 100dvh - 24px); padding: 0; border: 1px solid var(--border); border-radius: calc(var(--radius) * 1.4); background: var(--surface); color: inherit; box-shadow: 0 24px 64px #0004; }
+dialog { width: min(580px, 100vw - 24px); max-width: none; max-height: min(760px, 100dvh - 24px); padding: 0; border: 1px solid var(--border); border-radius: calc(var(--radius) * 1.4); background: var(--surface); color: inherit; box-shadow: 0 24px 64px #0004; scrollbar-color: var(--outline) var(--surface); scroll-padding-bottom: 56px; }
 dialog::backdrop { background: #0b0f1a80; }
 dialog > .head { display: flex; align-items: start; gap: 12px; padding: 18px 14px 10px 20px; }
 dialog h2 { flex: 1; min-width: 0; padding-top: 4px; font-size: 1.2em; font-weight: 600; overflow-wrap: anywhere; }

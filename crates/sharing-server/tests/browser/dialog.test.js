@@ -134,6 +134,32 @@ test("in a long list, a result is in sight, a filter finds anyone, and others' c
   assert.equal(await page.locator(".people .row").count(), 1);
 });
 
+test("on a phone, unfolded options come into sight above the status line", async (t) => {
+  const { page, field, status } = await dialog(t, sharedWith(crowd.slice(0, 8)));
+  await page.setViewportSize({ width: 360, height: 640 });
+  await field.fill("dave");
+  await field.press("Enter");
+  await status.getByText("Shared with dave").waitFor();
+  const options = button(page, "Options for user2");
+  await options.evaluate((element) => element.scrollIntoView({ block: "end" }));
+  await options.dispatchEvent("click");
+  const [save, line] = [await button(page, "Save").boundingBox(), await status.boundingBox()];
+  assert.ok(save.y + save.height <= line.y, JSON.stringify({ save, line }));
+});
+
+test("what is typed in the options outlives a change of the permission elsewhere", async (t) => {
+  const { page, shares } = await dialog(t, sharedWith(["bob"]));
+  await button(page, "Options for bob").click();
+  const lastDay = page.locator(".people").getByLabel("Last day");
+  await lastDay.fill("2040-01-31");
+  await dev.call(ALICE, "PATCH", `/api/shares/${(await shares())[0].id}`, { permission: "edit" });
+  await page.locator(".people option:checked", { hasText: "Can edit" }).waitFor({ state: "attached" });
+  assert.deepEqual(await lastDay.evaluate((input) => [input.value, input.matches(":focus")]), [
+    "2040-01-31",
+    true,
+  ]);
+});
+
 test("through an outage the rows stay, and Try again repeats the Remove", async (t) => {
   const { page, handles, status } = await dialog(t, sharedWith(["bob", "carol"]));
   await page.route("**/api/**", (route) => route.abort());
