@@ -85,37 +85,14 @@ CREATE FUNCTION sharing.add_shares(p_rows jsonb, p_are_followed boolean, p_at ti
     LANGUAGE plpgsql
     AS $$
 DECLARE
+    v_origin text := CASE WHEN p_are_followed THEN 'followed' ELSE 'adopted' END;
     v_ids uuid[];
 BEGIN
-    WITH valid AS (
-        SELECT g.*, r.id AS resource_id, r.is_folder, r.owner_id AS owner, r.created_at AS resource_created_at,
-               -- Only a share that was held back has these two.
-               f ? 'can_share' AS can_share, (f ->> 'granted_by')::uuid AS delegate_id,
-               row_number() OVER (PARTITION BY r.id, r.is_folder) AS nth
-        FROM jsonb_array_elements(p_rows) f, jsonb_populate_record(NULL::sharing.share_row, f) g, LATERAL (
-            SELECT * FROM sharing.resources
-            WHERE (id, is_folder) = (coalesce(g.document_id, g.folder_id), g.document_id IS NULL) OFFSET 0
-        ) r
-        WHERE sharing.share_fault(g, p_at) IS NULL AND coalesce(g.owner_id, r.owner_id) = r.owner_id
-          AND CASE g.recipient_type
-              WHEN 'group' THEN EXISTS (SELECT FROM sharing.groups WHERE id = g.recipient_id OFFSET 0)
-              ELSE g.recipient_id <> r.owner_id AND EXISTS (SELECT FROM sharing.users WHERE id = g.recipient_id OFFSET 0) END
-    ), added AS (
+    WITH added AS (
         INSERT INTO sharing.shares AS s (id, resource_id, on_folder, owner_id, resource_created_at, user_id,
                                          group_id, permission, created_at, expires_at, can_share, granted_by, is_delegated)
-        SELECT id, resource_id, is_folder, owner, resource_created_at,
-               CASE recipient_type WHEN 'user' THEN recipient_id END,
-               CASE recipient_type WHEN 'group' THEN recipient_id END,
-               sharing.permission_level(permission), coalesce(created_at, p_at), expires_at,
-               can_share, delegate_id, delegate_id IS NOT NULL
-        FROM valid
-        WHERE nth + (SELECT count(*) FROM sharing.shares
-                     WHERE (resource_id, on_folder) = (valid.resource_id, valid.is_folder)) <= 10000
-        ON CONFLICT DO NOTHING
-        RETURNING id, resource_id, sharing.share_metadata(s)
-            || (SELECT sharing.tenant_metadata(tenant) FROM (SELECT tenant FROM sharing.placed(resource_id, on_folder) OFFSET 0) r)
-            || jsonb_build_object(CASE WHEN p_are_followed THEN 'followed' ELSE 'adopted' END, true,
-                                  'created_at', sharing.canonical_time(created_at)) AS metadata
+        SELECT * FROM sharing.valid_shares(p_rows, p_at) ON CONFLICT DO NOTHING
+        RETURNING id, resource_id, (SELECT * FROM sharing.host_share_metadata(s, v_origin)) AS metadata
     ), recorded AS (
         INSERT INTO sharing.audit_log (event_type, occurred_at, resource_id, metadata)
         SELECT 'share.granted', p_at, resource_id, metadata FROM added
@@ -124,6 +101,34 @@ BEGIN
     )
     SELECT coalesce(array_agg(id), '{}') INTO v_ids FROM added;
     RETURN v_ids;
+END $$;
+
+
+CREATE FUNCTION sharing.adopt_all(p_rows jsonb, p_at timestamp with time zone) RETURNS boolean
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    IF EXISTS (SELECT FROM sharing.rejected_rows WHERE kind = 'share') AND EXISTS (
+        SELECT FROM sharing.rejected_rows
+        WHERE kind = 'share' AND key = ANY (ARRAY(SELECT f ->> 'id' FROM jsonb_array_elements(p_rows) f))
+    ) THEN
+        RETURN false;
+    END IF;
+    WITH valid AS MATERIALIZED (
+        SELECT * FROM sharing.valid_shares(p_rows, p_at)
+    ), added AS (
+        INSERT INTO sharing.shares AS s (id, resource_id, on_folder, owner_id, resource_created_at, user_id,
+                                         group_id, permission, created_at, expires_at, can_share, granted_by, is_delegated)
+        SELECT * FROM valid WHERE (SELECT count(*) FROM valid) = jsonb_array_length(p_rows)
+        RETURNING id, resource_id, (SELECT * FROM sharing.host_share_metadata(s, 'adopted')) AS metadata
+    ), recorded AS (
+        INSERT INTO sharing.audit_log (event_type, occurred_at, resource_id, metadata)
+        SELECT 'share.granted', p_at, resource_id, metadata FROM added
+    )
+    INSERT INTO sharing.adopted_shares SELECT id FROM added ORDER BY id;
+    RETURN FOUND;
+EXCEPTION WHEN unique_violation THEN
+    RETURN false;
 END $$;
 
 
@@ -147,23 +152,25 @@ CREATE FUNCTION sharing.adopt_rows(s sharing.attached_sources, p_rows jsonb) RET
     LANGUAGE plpgsql
     AS $$
 DECLARE
+    v_count integer := jsonb_array_length(p_rows);
     v_new jsonb;
 BEGIN
-    -- Building the array anew costs more than asking whether any row must be left out.
-    IF s.is_by_flags AND p_rows <> '[]' AND NOT EXISTS (
-        SELECT FROM sharing.adopted_shares WHERE id = ANY (ARRAY(SELECT (f ->> 'id')::uuid FROM jsonb_array_elements(p_rows) f))
-    ) THEN
-        v_new := p_rows;
-    ELSE
-        SELECT jsonb_agg(CASE WHEN s.is_by_flags THEN f ELSE f || '{"by_pair": true}' END) INTO v_new
-        FROM jsonb_array_elements(p_rows) f
-        WHERE NOT EXISTS (SELECT FROM sharing.adopted_shares WHERE id = CASE
-            WHEN s.is_by_flags THEN (f ->> 'id')::uuid
-            ELSE sharing.pair_key(sharing.kind_name(f ->> 'document_id' IS NULL), coalesce(f ->> 'document_id', f ->> 'folder_id'), f)
-        END OFFSET 0);
+    -- By flags, an id that was adopted before fails this by itself.
+    IF s.is_by_flags THEN
+        IF sharing.adopt_all(p_rows, clock_timestamp()) THEN RETURN v_count; END IF;
     END IF;
-    IF v_new IS NOT NULL THEN PERFORM sharing.put_rows('share', v_new); END IF;
-    RETURN jsonb_array_length(p_rows);
+    SELECT jsonb_agg(CASE WHEN s.is_by_flags THEN f ELSE f || '{"by_pair": true}' END) INTO v_new
+    FROM jsonb_array_elements(p_rows) f
+    WHERE NOT EXISTS (SELECT FROM sharing.adopted_shares WHERE id = CASE
+        WHEN s.is_by_flags THEN (f ->> 'id')::uuid
+        ELSE sharing.pair_key(sharing.kind_name(f ->> 'document_id' IS NULL), coalesce(f ->> 'document_id', f ->> 'folder_id'), f)
+    END OFFSET 0);
+    IF v_new IS NULL THEN RETURN v_count; END IF;
+    IF NOT s.is_by_flags THEN
+        IF sharing.adopt_all(v_new, clock_timestamp()) THEN RETURN v_count; END IF;
+    END IF;
+    PERFORM sharing.put_rows('share', v_new);
+    RETURN v_count;
 END $$;
 
 
@@ -1284,6 +1291,36 @@ BEGIN
 END $$;
 
 
+CREATE TABLE sharing.shares (
+    id uuid NOT NULL,
+    resource_id uuid NOT NULL,
+    owner_id uuid NOT NULL,
+    resource_created_at timestamp with time zone NOT NULL,
+    user_id uuid,
+    group_id uuid,
+    created_at timestamp with time zone NOT NULL,
+    expires_at timestamp with time zone,
+    permission smallint NOT NULL,
+    on_folder boolean NOT NULL,
+    can_share boolean DEFAULT false NOT NULL,
+    granted_by uuid,
+    is_delegated boolean DEFAULT false NOT NULL,
+    CONSTRAINT shares_are_well_formed CHECK ((((user_id IS NULL) <> (group_id IS NULL)) AND (user_id IS DISTINCT FROM owner_id) AND (permission = ANY (ARRAY[10, 20, 30]))))
+);
+
+
+CREATE FUNCTION sharing.host_share_metadata(s sharing.shares, p_origin text) RETURNS SETOF jsonb
+    LANGUAGE sql STABLE
+    AS $$
+    SELECT sharing.share_metadata(s) || sharing.tenant_metadata(tenant)
+        || jsonb_build_object(p_origin, true, 'created_at', sharing.canonical_time(s.created_at))
+    FROM (
+        SELECT CASE WHEN s.owner_id = sharing.nobody() THEN (SELECT tenant FROM sharing.placed(s.resource_id, s.on_folder))
+                    ELSE (SELECT tenant FROM sharing.users WHERE id = s.owner_id AND tenant <> '') END OFFSET 0
+    ) resource (tenant)
+$$;
+
+
 CREATE FUNCTION sharing.identity_fields(p_kind text, p_source bigint, p_row text, p_id text) RETURNS jsonb
     LANGUAGE plpgsql STABLE STRICT
     AS $$
@@ -1730,24 +1767,6 @@ BEGIN
 END $$;
 
 
-CREATE TABLE sharing.shares (
-    id uuid NOT NULL,
-    resource_id uuid NOT NULL,
-    owner_id uuid NOT NULL,
-    resource_created_at timestamp with time zone NOT NULL,
-    user_id uuid,
-    group_id uuid,
-    created_at timestamp with time zone NOT NULL,
-    expires_at timestamp with time zone,
-    permission smallint NOT NULL,
-    on_folder boolean NOT NULL,
-    can_share boolean DEFAULT false NOT NULL,
-    granted_by uuid,
-    is_delegated boolean DEFAULT false NOT NULL,
-    CONSTRAINT shares_are_well_formed CHECK ((((user_id IS NULL) <> (group_id IS NULL)) AND (user_id IS DISTINCT FROM owner_id) AND (permission = ANY (ARRAY[10, 20, 30]))))
-);
-
-
 CREATE FUNCTION sharing.lock_plain_shares(p_owners uuid[], p_ids uuid[]) RETURNS TABLE(question bigint, share sharing.shares, owner_role text, owner_active boolean, is_managed boolean)
     LANGUAGE plpgsql
     AS $$
@@ -2150,6 +2169,7 @@ CREATE TABLE sharing.attach_chunks (
     source bigint,
     keys text[] NOT NULL
 );
+ALTER TABLE ONLY sharing.attach_chunks ALTER COLUMN keys SET STORAGE EXTERNAL;
 
 
 CREATE FUNCTION sharing.plan_copy(p_kind text, p_is_followed boolean) RETURNS SETOF sharing.attach_chunks
@@ -3598,6 +3618,36 @@ BEGIN
 END $$;
 
 
+CREATE FUNCTION sharing.valid_shares(p_rows jsonb, p_at timestamp with time zone) RETURNS TABLE(id uuid, resource_id uuid, on_folder boolean, owner_id uuid, resource_created_at timestamp with time zone, user_id uuid, group_id uuid, permission smallint, created_at timestamp with time zone, expires_at timestamp with time zone, can_share boolean, granted_by uuid, is_delegated boolean)
+    LANGUAGE sql STABLE
+    AS $$
+    SELECT g.id, r.id, r.is_folder, r.owner_id, r.created_at,
+           CASE g.recipient_type WHEN 'user' THEN g.recipient_id END,
+           CASE g.recipient_type WHEN 'group' THEN g.recipient_id END,
+           sharing.permission_level(g.permission), coalesce(g.created_at, p_at), g.expires_at,
+           g.can_share, g.delegate_id, g.delegate_id IS NOT NULL
+    FROM (
+        SELECT coalesce(s.document_id, s.folder_id), s.document_id IS NULL, array_agg(s),
+               -- Only a share that was held back has these two.
+               array_agg(f ? 'can_share'), array_agg((f ->> 'granted_by')::uuid)
+        FROM jsonb_array_elements(p_rows) f, jsonb_populate_record(NULL::sharing.share_row, f) s
+        WHERE sharing.share_fault(s, p_at) IS NULL GROUP BY 1, 2 ORDER BY 1, 2
+    ) given (id, is_folder, shares, can_share, delegates)
+    CROSS JOIN LATERAL (
+        SELECT id, is_folder, owner_id, created_at,
+               (SELECT count(*) FROM sharing.shares WHERE (resource_id, on_folder) = (given.id, given.is_folder)) AS shares
+        FROM sharing.resources WHERE (id, is_folder) = (given.id, given.is_folder) OFFSET 0
+    ) r
+    CROSS JOIN LATERAL unnest(given.shares, given.can_share, given.delegates) WITH ORDINALITY
+        g (id, document_id, folder_id, owner_id, recipient_type, recipient_id, permission, created_at, expires_at,
+           can_share, delegate_id, nth)
+    WHERE coalesce(g.owner_id, r.owner_id) = r.owner_id AND r.shares + g.nth <= 10000
+      AND CASE g.recipient_type
+          WHEN 'group' THEN EXISTS (SELECT FROM sharing.groups WHERE id = g.recipient_id OFFSET 0)
+          ELSE g.recipient_id <> r.owner_id AND EXISTS (SELECT FROM sharing.users WHERE id = g.recipient_id OFFSET 0) END
+$$;
+
+
 CREATE FUNCTION sharing.wake(p_ids uuid[]) RETURNS void
     LANGUAGE sql
     AS $$
@@ -3996,6 +4046,8 @@ INSERT INTO sharing.adopted_shares VALUES ('87a80d7a-5ba4-81d5-945c-ac9c37e4e15e
 INSERT INTO sharing.adopted_shares VALUES ('cdd61538-5ba4-81d5-99ab-9f0dc8b8d4f8');
 
 
+
+
 INSERT INTO sharing.attached_rows VALUES (1471637772346634248, '1', 'abc3a47b-5ba4-81d5-9c68-7d9ca2c6091e');
 INSERT INTO sharing.attached_rows VALUES (1471637772346634248, '2', '0195616c-5ba4-81d5-9990-b9d0d41435fa');
 INSERT INTO sharing.attached_rows VALUES (1471637772346634248, '3', '4bb40fa4-5ba4-81d5-9ca2-1a954ebd5186');
@@ -4153,7 +4205,7 @@ INSERT INTO sharing.host_ids VALUES ('168d29f9-5ba4-81d5-9d30-8fac0738ceef', '8'
 INSERT INTO sharing.host_ids VALUES ('b8ece9b4-5ba4-81d5-952d-1ccdc242c410', '20');
 
 
-INSERT INTO sharing.installed_functions VALUES (true, 15, '80d6ac14a817fe2b6b29d8509bf4de15043d2ce3369dc4ea170074167782b20a', 'd6e1edb127d30894700e91fd50e54a70cd129ae8312153bbb244743a8d6fb184');
+INSERT INTO sharing.installed_functions VALUES (true, 16, 'facf23f55b87ae4237a3b2acd19fa57f0ce496272686e6ede57bd71fb582cccb', '23356b4d8f5e64a3ebf61be5939b125420e942b9f258a0ab0705eb653e790a14');
 
 
 INSERT INTO sharing.links VALUES ('01a290d2-d637-747e-8e45-59928d7f58b9', '2057be84-5ba4-81d5-9771-dcaa42d4eb35', true, 'abc3a47b-5ba4-81d5-9c68-7d9ca2c6091e', '2026-12-20 00:21:06.231204+00', 20, NULL, 5, 1, 'For the board', '$argon2id$v=19$m=19456,t=2,p=1$1Fiww/c+o1y4kLjoFAzTHQ$sMVo7IuJ/1T4vftDgqqq9jGNkWXpe0YZ8N6xyyyoJmk', 1, '[["2026-12-20T00:21:06.269711Z", "127.0.0.1"]]');
@@ -4163,6 +4215,10 @@ INSERT INTO sharing.links VALUES ('01a290d2-d67d-745b-9688-c288f4665e82', '0b44a
 
 INSERT INTO sharing.members VALUES ('3d344180-5ba4-81d5-9d3f-e83c5b40185e', '0195616c-5ba4-81d5-9990-b9d0d41435fa');
 INSERT INTO sharing.members VALUES ('3d344180-5ba4-81d5-9d3f-e83c5b40185e', '20bdc7ae-5ba4-81d5-9675-6c4002d0295b');
+
+
+
+
 
 
 INSERT INTO sharing.rejected_rows VALUES ('document', 'bcdf2b03-5ba4-81d5-95d2-d29de95fe6f1', 'expression_failed', '{"id": "bcdf2b03-5ba4-81d5-95d2-d29de95fe6f1", "row": "7", "error": "invalid input syntax for type bigint: \"large\"", "fault": "expression_failed"}', '2026-12-20 00:21:08.999192+00', '{}', true, '{"tenant": "", "trashed": false, "collaborative": false}');
