@@ -57,7 +57,12 @@ export class People {
     const [session, { words }] = [this.#session, this.#session];
     const live = session.shares.filter((share) => !this.#removed.has(share.id));
     const isBack = (/** @type {NamedShare} */ old) =>
-      live.some((share) => share.recipient_id === old.recipient_id && !session.isInherited(share));
+      live.some(
+        (share) =>
+          share.recipient_type === old.recipient_type &&
+          share.recipient_id === old.recipient_id &&
+          !session.isInherited(share),
+      );
     const all = [...live, ...[...this.#removed.values()].filter((old) => !isBack(old))];
     const place = (/** @type {NamedShare} */ share) => Number(session.isInherited(share));
     all.sort(

@@ -78,6 +78,31 @@ test("a double click removes one person, who can be brought back", async (t) => 
   assert.equal((await handles()).length, 10);
 });
 
+test("a person can be brought back though a group has the same id", async (t) => {
+  await dev.call("host", "PUT", "/api/host/users/1", { handle: "first" });
+  await dev.call("host", "PUT", "/api/host/groups/1", { handle: "founders" });
+  const { page, handles } = await dialog(t, async (id) => {
+    await sharedWith(["first"])(id);
+    await sharedWith(["founders"], { recipient_type: "group" })(id);
+  });
+  await button(page, "Remove first").click();
+  await button(page, "Undo").click();
+  await button(page, "Remove first").waitFor();
+  assert.deepEqual(await handles(), ["founders", "first"]);
+});
+
+test("an inactive person is marked, and a share that the host manages has no controls", async (t) => {
+  const leaver = await dev.add("users", { handle: "leaver" });
+  const { page, id, shares } = await dialog(t, sharedWith(["leaver"]));
+  await dev.call("host", "PUT", `/api/host/users/${leaver}`, { handle: "leaver", active: false });
+  const json = (await shares()).map((share) => ({ ...share, managed_by_host: true }));
+  await page.route("**/api/shares?*", (route) => route.fulfill({ json }));
+  await page.locator("share-dialog").evaluate((element, documentId) => element.open({ documentId }), id);
+  const row = page.locator(".people .row", { hasText: "Has no access now · set by the application" });
+  await row.waitFor();
+  assert.equal(await row.locator("button, select").count(), 0);
+});
+
 test("an address list, pasted or typed, shares with no stranger", async (t) => {
   const list = "Lee, Ann <ann@example.test>; Raj Rao <raj@example.test>";
   for (const isPasted of [true, false]) {
