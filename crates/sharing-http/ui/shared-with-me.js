@@ -17,6 +17,11 @@ export class SharedWithMe extends EntryBrowser {
   #confirming = "";
   /** An embedder's own store may not sort or search. */
   #isPlain = false;
+  /**
+   * The shares that turned out to be the host's to end. The list does not say which those are.
+   * @type {Set<Entry["share_id"]>}
+   */
+  #managed = new Set();
 
   constructor() {
     super({
@@ -37,7 +42,7 @@ export class SharedWithMe extends EntryBrowser {
         entry.expires_at && this.words.text("until", { time: expiryText(entry.expires_at) }),
       ],
       controls: (entry) => this.#controls(entry),
-      state: (entry) => [entry.share_id === this.#confirming],
+      state: (entry) => [entry.share_id === this.#confirming, this.#managed.has(entry.share_id)],
     });
   }
 
@@ -84,6 +89,7 @@ export class SharedWithMe extends EntryBrowser {
     return [
       item.can_share && this.hasAttribute("shareable") && h("button", share, words.text("share")),
       shareId &&
+        !this.#managed.has(shareId) &&
         h(
           "button",
           { ...same, "aria-label": words.text("leaveNamed", named), onclick: ask(shareId) },
@@ -101,7 +107,10 @@ export class SharedWithMe extends EntryBrowser {
       this.emit("share-left", { item });
       this.refresh();
     } catch (error) {
-      this.announce(this.report(error), () => this.#leave(item));
+      const isManaged = error instanceof SharingError && error.code === "managed_by_host";
+      if (isManaged) this.#managed.add(item.share_id);
+      this.announce(this.report(error), isManaged ? undefined : () => this.#leave(item));
+      this.draw();
     }
   }
 }

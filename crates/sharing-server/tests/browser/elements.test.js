@@ -244,3 +244,15 @@ test("Bob leaves a folder that has a document's id and no owner", async (t) => {
   await received(bob).getByText("No owner").waitFor();
   await button(bob, "Scan").waitFor();
 });
+
+test("a share that the host manages says so when left, and is not offered again", async (t) => {
+  const dev = await startDev(t);
+  await dev.grant(ROADMAP, "bob");
+  const bob = await openPage(t, browser, `${dev.url}/?user=bob`);
+  const json = { code: "managed_by_host", detail: "The application manages this share" };
+  await bob.route(`**/api/shares/received/${ROADMAP}*`, (route) => route.fulfill({ status: 409, json }));
+  await button(bob, "Leave Roadmap.md").click();
+  await button(bob, "Yes, leave").click();
+  await received(bob).getByText(json.detail).waitFor();
+  assert.deepEqual(await received(bob).getByRole("button").allTextContents(), ["Roadmap.md"]);
+});
