@@ -26,7 +26,8 @@ const REQUESTS_AT_ONCE: usize = 1000;
 const TURN_PATIENCE: Duration = Duration::from_secs(10);
 /// A read that takes longer is a long one.
 const QUICK_READ: Duration = Duration::from_millis(5);
-const LONGEST_REST: Duration = Duration::from_secs(1);
+/// Longer than one statement may take.
+const LONGEST_REST: Duration = Duration::from_secs(10);
 /// The bytes of large bodies that all users may hold, and the host likewise.
 const SHARED_BODY_BYTES: usize = 32 << 20;
 const CALLER_BODY_BYTES: usize = 8 << 20;
@@ -157,7 +158,7 @@ struct Turn {
     since: Instant,
 }
 
-/// Long enough that another read like it ends, and so lengthens the rest, before it is over.
+/// But for the shortest, long enough that another read like it ends first, and so lengthens the rest.
 fn rest_after(work: Work, took: Duration) -> Duration {
     match work {
         Work::Read => (3 * took.saturating_sub(QUICK_READ)).min(LONGEST_REST),
@@ -277,26 +278,42 @@ mod tests {
         assert_eq!(rest_after(Work::Write, Duration::from_secs(60)), Duration::ZERO);
     }
 
-    fn after_long_reads() -> Arc<Admission> {
+    /// Alice has made reads that took so many milliseconds each.
+    async fn after_reads(millis: &[u64]) -> Arc<Admission> {
         let admission = Admission::new(100);
-        for _ in 0..2 * READS_AT_ONCE {
+        for took in millis {
             let mut ticket = at_once(&admission, "alice", Work::Read).unwrap();
-            ticket.turn.as_mut().unwrap().since -= 2 * QUICK_READ;
+            ticket.turn.as_mut().unwrap().since -= Duration::from_millis(*took);
         }
+        tokio::task::yield_now().await;
         admission
+    }
+
+    fn free_turns(admission: &Arc<Admission>, subject: &str) -> usize {
+        [(); READS_AT_ONCE]
+            .map(|()| at_once(admission, subject, Work::Read))
+            .iter()
+            .flatten()
+            .count()
     }
 
     #[tokio::test]
     async fn long_reads_leave_their_caller_one_turn_and_others_all() {
-        let admission = after_long_reads();
-        let held = |subject| [(); READS_AT_ONCE].map(|()| at_once(&admission, subject, Work::Read));
-        assert_eq!(held("alice").iter().flatten().count(), 1);
-        assert_eq!(held("bob").iter().flatten().count(), READS_AT_ONCE);
+        let admission = after_reads(&[4000; 2 * READS_AT_ONCE]).await;
+        assert_eq!(free_turns(&admission, "alice"), 1);
+        assert_eq!(free_turns(&admission, "bob"), READS_AT_ONCE);
+    }
+
+    #[tokio::test]
+    async fn a_later_long_read_lengthens_the_rest_of_the_other_turns() {
+        let admission = after_reads(&[10, 10, 4000]).await;
+        tokio::time::sleep(2 * rest_after(Work::Read, Duration::from_millis(10))).await;
+        assert_eq!(free_turns(&admission, "alice"), 1);
     }
 
     #[tokio::test]
     async fn resting_turns_come_back() {
-        let (admission, mut held) = (after_long_reads(), Vec::new());
+        let (admission, mut held) = (after_reads(&[10; READS_AT_ONCE]).await, Vec::new());
         for _ in 0..READS_AT_ONCE {
             held.push(admission.admit("alice", Work::Read).await.unwrap());
         }
