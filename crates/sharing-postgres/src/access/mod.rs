@@ -80,7 +80,13 @@ impl PgStore {
                 Budgeted { answer, rows: ..ROW_BUDGET } => answer,
                 _ => self.facts_alone(question, inherited).await?,
             }]),
-            _ => many::facts(&self.pool, questions, inherited).await,
+            _ if questions.len() <= ROW_BUDGET => {
+                many::facts(&self.pool, questions, inherited).await
+            }
+            _ => {
+                let _lane = self.large_read().await?;
+                many::facts(&self.pool, questions, inherited).await
+            }
         }
     }
 
