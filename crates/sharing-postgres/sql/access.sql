@@ -69,3 +69,11 @@ RETURNS TABLE (handle text, can_have_access boolean, tenant text) LANGUAGE sql S
     UNION ALL
     SELECT handle, true, tenant FROM sharing.groups WHERE id = p_group
 $$;
+
+CREATE OR REPLACE FUNCTION sharing.first_of(p_first uuid, p_second uuid) RETURNS uuid LANGUAGE sql IMMUTABLE STRICT AS $$
+    SELECT p_first
+$$;
+
+-- The first id that is not null. PostgreSQL has any_value only from 16 on. Being strict, the function
+-- above is not even called until a second id comes.
+CREATE OR REPLACE AGGREGATE sharing.any_id(uuid) (SFUNC = sharing.first_of, STYPE = uuid);

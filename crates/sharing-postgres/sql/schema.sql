@@ -327,6 +327,7 @@ CREATE TABLE sharing.webhook (
 -- add_shares                      format_1.sql
 -- adopt_all                       attach/shares.sql
 -- adopt_rows                      attach/shares.sql
+-- any_id                          access.sql
 -- best_row                        attach/followed.sql
 -- can_share_for                   access.sql
 -- candidate_shares                access.sql
@@ -360,6 +361,7 @@ CREATE TABLE sharing.webhook (
 -- every_row                       attach/sync.sql
 -- fields_agree                    attach/check.sql
 -- finish_attach                   attach/copy.sql
+-- first_of                        access.sql
 -- flag_metadata                   events.sql
 -- folder_permission               answers.sql
 -- folders_above                   places.sql

@@ -63,11 +63,10 @@ pub(super) fn revision() -> anyhow::Result<i32> {
     number.context("sql/revision must start with a number")
 }
 
-/// The names of the functions that a file defines.
+/// The names of the functions and aggregates that a file defines.
 pub(super) fn names_in(text: &str) -> impl Iterator<Item = &str> {
-    let heads =
-        text.lines().filter_map(|line| line.strip_prefix("CREATE OR REPLACE FUNCTION sharing."));
-    heads.filter_map(|head| head.split('(').next())
+    let heads = text.lines().filter_map(|line| line.strip_prefix("CREATE OR REPLACE "));
+    heads.filter_map(|head| head.split_once(" sharing.")?.1.split('(').next())
 }
 
 #[derive(PartialEq, QueryableByName)]

@@ -25,7 +25,7 @@ use crate::{
 const SQL_FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/sql");
 const DEFINITIONS: &str = "
     SELECT pg_get_functiondef(oid) AS value FROM pg_proc
-    WHERE pronamespace = 'sharing'::regnamespace ORDER BY 1";
+    WHERE pronamespace = 'sharing'::regnamespace AND prokind = 'f' ORDER BY 1";
 
 async fn empty() -> DatabaseUrl {
     test_database().await.unwrap().parse().unwrap()

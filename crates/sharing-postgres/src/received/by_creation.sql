@@ -1,21 +1,22 @@
 -- Stretches of "Shared with me", newest document first. Each takes one from the user's own index range
 -- and one from each group's, and merges them. So the cost follows the stretch and the number of groups,
 -- never the length of the list. What the folders above add or take away is not in it.
+-- A flag is null where it is false, since a null costs next to nothing to send.
 -- $1 the users, $2 whether each wants folders, $3 and $4 the time (null at first) and the id that
 -- each stretch starts below, $5 the sizes, $6 the present
 SELECT asked.question, r.id, r.name, r.content_type, r.size_bytes, r.created_at, owner.handle AS owner_handle,
        r.parent_id, CASE WHEN r.parent_id IS NOT NULL THEN r.owner_id END AS owner_id,
-       (SELECT EXISTS (SELECT FROM sharing.shares WHERE can_share)) AND EXISTS (
+       nullif((SELECT EXISTS (SELECT FROM sharing.shares WHERE can_share)) AND EXISTS (
            SELECT FROM sharing.shares WHERE (resource_id, on_folder) = (r.id, r.is_folder) AND can_share OFFSET 0
-       ) AS has_delegates,
-       r.trashed OR r.tenant || owner.tenant <> viewer.tenant AS is_closed,
+       ), false) AS has_delegates,
+       nullif(r.trashed OR coalesce(nullif(r.tenant, ''), owner.tenant) <> viewer.tenant, false) AS is_closed,
        NULL::timestamptz AS found_at, page.permission, page.share_id, page.shared_at, nullif(page.ends_at, 'infinity') AS expires_at
 FROM unnest($1::uuid[], $2::boolean[], $3::timestamptz[], $4::uuid[], $5::bigint[], $6::timestamptz[])
     WITH ORDINALITY asked (user_id, folders, below_time, below_id, size, now, question)
 CROSS JOIN LATERAL (SELECT tenant FROM sharing.users WHERE id = asked.user_id OFFSET 0) viewer
 CROSS JOIN LATERAL (
     SELECT resource_id, max(permission) AS permission, max(created_at) AS shared_at,
-           max(coalesce(expires_at, 'infinity')) AS ends_at, (max(ARRAY[id]) FILTER (WHERE id IS NOT NULL))[1] AS share_id
+           max(coalesce(expires_at, 'infinity')) AS ends_at, sharing.any_id(id) AS share_id
     FROM (
         (SELECT resource_created_at, resource_id, permission, created_at, expires_at, id
          FROM sharing.shares

@@ -4,10 +4,10 @@
 -- each stretch starts below, $5 the sizes, $6 the present
 SELECT asked.question, r.id, r.name, r.content_type, r.size_bytes, r.created_at, owner.handle AS owner_handle,
        r.parent_id, CASE WHEN r.parent_id IS NOT NULL THEN r.owner_id END AS owner_id,
-       (SELECT EXISTS (SELECT FROM sharing.shares WHERE can_share)) AND EXISTS (
+       nullif((SELECT EXISTS (SELECT FROM sharing.shares WHERE can_share)) AND EXISTS (
            SELECT FROM sharing.shares WHERE (resource_id, on_folder) = (r.id, r.is_folder) AND can_share OFFSET 0
-       ) AS has_delegates,
-       r.trashed OR r.tenant || owner.tenant <> viewer.tenant AS is_closed,
+       ), false) AS has_delegates,
+       nullif(r.trashed OR coalesce(nullif(r.tenant, ''), owner.tenant) <> viewer.tenant, false) AS is_closed,
        page.found_at, live.permission, live.share_id, live.shared_at, nullif(live.ends_at, 'infinity') AS expires_at
 FROM unnest($1::uuid[], $2::boolean[], $3::timestamptz[], $4::uuid[], $5::bigint[], $6::timestamptz[])
     WITH ORDINALITY asked (user_id, folders, below_time, below_id, size, now, question)
@@ -32,7 +32,7 @@ CROSS JOIN LATERAL (
 ) page
 CROSS JOIN LATERAL (
     SELECT max(permission) AS permission, max((SELECT created_at FROM sharing.shares WHERE id = s.id)) AS shared_at,
-           max(coalesce(expires_at, 'infinity')) AS ends_at, (max(ARRAY[id]) FILTER (WHERE group_id IS NULL))[1] AS share_id
+           max(coalesce(expires_at, 'infinity')) AS ends_at, sharing.any_id(id) FILTER (WHERE group_id IS NULL) AS share_id
     FROM sharing.candidate_shares(asked.user_id, page.resource_id, asked.folders) s
     WHERE reaches AND sharing.is_live(expires_at, asked.now)
 ) live

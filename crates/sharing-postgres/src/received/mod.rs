@@ -186,8 +186,8 @@ async fn find(pool: &Pool, text: &'static str, asked: &[Stretch]) -> StoreResult
             key,
             received,
             in_folder,
-            has_delegates,
-            is_closed,
+            has_delegates: has_delegates == Some(true),
+            is_closed: is_closed == Some(true),
         });
         Ok(())
     })

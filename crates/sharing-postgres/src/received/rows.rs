@@ -19,11 +19,11 @@ pub(super) struct ReceivedRow {
     /// `None` at the top level.
     #[diesel(embed)]
     pub(super) in_folder: Option<InFolder>,
-    #[diesel(sql_type = Bool)]
-    pub(super) has_delegates: bool,
+    #[diesel(sql_type = Nullable<Bool>)]
+    pub(super) has_delegates: Option<bool>,
     /// It is trashed itself, or in another tenant.
-    #[diesel(sql_type = Bool)]
-    pub(super) is_closed: bool,
+    #[diesel(sql_type = Nullable<Bool>)]
+    pub(super) is_closed: Option<bool>,
     /// Its time in the index that it was found by, unless that is its `created_at`.
     #[diesel(sql_type = Nullable<Timestamptz>)]
     pub(super) found_at: Option<Stored<Timestamp>>,

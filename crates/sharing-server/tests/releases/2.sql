@@ -734,6 +734,13 @@ BEGIN
 END $$;
 
 
+CREATE FUNCTION sharing.first_of(p_first uuid, p_second uuid) RETURNS uuid
+    LANGUAGE sql IMMUTABLE STRICT
+    AS $$
+    SELECT p_first
+$$;
+
+
 CREATE FUNCTION sharing.flag_metadata(p_name text, p_is_set boolean) RETURNS jsonb
     LANGUAGE sql STABLE
     AS $$
@@ -3706,6 +3713,12 @@ BEGIN
 END $$;
 
 
+CREATE AGGREGATE sharing.any_id(uuid) (
+    SFUNC = sharing.first_of,
+    STYPE = uuid
+);
+
+
 CREATE TABLE public.crew_people (
     crew_id text NOT NULL,
     person_id integer NOT NULL
@@ -4205,7 +4218,7 @@ INSERT INTO sharing.host_ids VALUES ('168d29f9-5ba4-81d5-9d30-8fac0738ceef', '8'
 INSERT INTO sharing.host_ids VALUES ('b8ece9b4-5ba4-81d5-952d-1ccdc242c410', '20');
 
 
-INSERT INTO sharing.installed_functions VALUES (true, 16, 'facf23f55b87ae4237a3b2acd19fa57f0ce496272686e6ede57bd71fb582cccb', '23356b4d8f5e64a3ebf61be5939b125420e942b9f258a0ab0705eb653e790a14');
+INSERT INTO sharing.installed_functions VALUES (true, 17, 'b6b1caceb1034300500c825c77e0bd4837c97cc2838f47994686971008525d67', 'ad60be59e25f1a29317aa00a924178847b55e7654839ec67d28b387fb194d204');
 
 
 INSERT INTO sharing.links VALUES ('01a290d2-d637-747e-8e45-59928d7f58b9', '2057be84-5ba4-81d5-9771-dcaa42d4eb35', true, 'abc3a47b-5ba4-81d5-9c68-7d9ca2c6091e', '2026-12-20 00:21:06.231204+00', 20, NULL, 5, 1, 'For the board', '$argon2id$v=19$m=19456,t=2,p=1$1Fiww/c+o1y4kLjoFAzTHQ$sMVo7IuJ/1T4vftDgqqq9jGNkWXpe0YZ8N6xyyyoJmk', 1, '[["2026-12-20T00:21:06.269711Z", "127.0.0.1"]]');
