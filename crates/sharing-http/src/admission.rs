@@ -312,6 +312,16 @@ mod tests {
     }
 
     #[tokio::test]
+    async fn a_resting_turn_holds_no_seat() {
+        let admission = Admission::new(1);
+        let mut ticket = at_once(&admission, "alice", Work::Read).unwrap();
+        ticket.turn.as_mut().unwrap().since -= 2 * QUICK_READ;
+        drop(ticket);
+        assert_eq!(admission.callers()["alice"].resting_turns, 1);
+        assert!(at_once(&admission, "bob", Work::Read).is_some());
+    }
+
+    #[tokio::test]
     async fn resting_turns_come_back() {
         let (admission, mut held) = (after_reads(&[10; READS_AT_ONCE]).await, Vec::new());
         for _ in 0..READS_AT_ONCE {
